@@ -1,0 +1,68 @@
+//! The cells: what each must do, and apart from that, how each is built.
+
+mod arithmetic;
+mod describe;
+mod generate;
+mod options;
+mod spec;
+mod vectors;
+
+pub use options::{CellKind, CellOptions, Flag, Register, Style};
+pub(crate) use options::{OptionError, OptionName};
+pub(crate) use spec::{RESET_PORT, Role, Spec};
+
+use crate::formats::hdl::TestBench;
+use crate::formats::{GENERATED_MARK, Language};
+use crate::rtl::Module;
+use crate::{Error, Netlist, Result};
+
+/// A generated voter, detector or switch. [`CellOptions::build`] makes one.
+#[derive(Debug, Clone)]
+pub struct Cell {
+    spec: Spec,
+    register: Option<Register>,
+    module: Module,
+    command: String,
+}
+
+impl Cell {
+    /// The name of the module.
+    pub fn name(&self) -> &str {
+        &self.module.name
+    }
+
+    /// The gates. This fails only for a cell of more than ten million nets.
+    pub fn netlist(&self) -> Result<Netlist> {
+        self.module.elaborate()
+    }
+
+    /// The cell as the content of a file. The same options always give the same bytes.
+    pub fn emit(&self, language: Language) -> Result<Vec<u8>> {
+        self.module
+            .emit(language, &format!("{GENERATED_MARK}:\n  {} --lang {language}", self.command))
+    }
+
+    /// A self-checking Verilog or VHDL test bench, named after the module with `_tb` added.
+    pub fn test_bench(&self, language: Language) -> Result<Vec<u8>> {
+        let no_bench = || Error::new(format!("a test bench is Verilog or VHDL, not {language}"));
+        let hdl = language.hdl().ok_or_else(no_bench)?;
+        let table = vectors::Table::new(&self.spec, self.register);
+        let description =
+            vec![format!("Self-checking test bench for {}. {}", self.name(), table.coverage)];
+        let bench = TestBench { module: &self.module, description, cycles: table.cycles };
+        Ok(bench
+            .write(
+                hdl,
+                &format!("{GENERATED_MARK}:\n  {} --lang {language} --test-bench", self.command),
+            )
+            .into())
+    }
+
+    pub(crate) fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    pub(crate) fn register(&self) -> Option<Register> {
+        self.register
+    }
+}

@@ -1,0 +1,365 @@
+//! What a user can ask of a cell, and which requests make sense.
+
+use std::ops::RangeInclusive;
+
+use itertools::Itertools;
+
+use super::{Cell, Spec, describe, generate};
+use crate::formats::hdl;
+use crate::keyword::keyword_enum;
+use crate::{Error, Result};
+
+const REPLICAS: RangeInclusive<usize> = 1..=1001;
+const WIDTHS: RangeInclusive<usize> = 1..=4096;
+
+keyword_enum! {
+    /// What a cell does.
+    pub enum CellKind as "cell" {
+        /// Bit by bit, 1 when more than half of an odd number of replicas are 1.
+        Majority = "majority",
+        /// Bit by bit, 1 when at least `k` replicas are 1.
+        Threshold = "threshold",
+        /// The word that more than half of the replicas hold.
+        WordVoter = "word-voter",
+        /// The middle one of an odd number of words.
+        Median = "median",
+        /// Bit by bit, the majority of the replicas that `enable` leaves in.
+        MaskedVoter = "masked-voter",
+        /// A majority with the flag [`Flag::Err`].
+        ErrorDetector = "error-detector",
+        /// A replica's word or the spare's.
+        Switch = "switch",
+        /// Where each replica differs from a vote taken elsewhere.
+        Disagreement = "disagreement",
+    }
+}
+
+keyword_enum! {
+    /// How the gates of a majority or threshold are arranged.
+    pub enum Style as "style" {
+        /// An AND for each set of `k` replicas, and one OR.
+        AndOr = "and-or",
+        /// The same two levels in NAND gates.
+        Nand = "nand",
+        /// Multiplexers.
+        Mux = "mux",
+        /// The fewest gates: adders over neighbouring replicas.
+        Small = "small",
+        /// Few levels: a sorting network or a tree of adders, whichever has fewer.
+        Shallow = "shallow",
+    }
+}
+
+keyword_enum! {
+    /// An output that reports on the replicas.
+    pub enum Flag as "flag" {
+        /// Bit `i - 1` is 1 when replica `i` differs from `y`.
+        Err = "err",
+        /// The replicas are not all equal.
+        Mismatch = "mismatch",
+        /// No word is held by more than half of the replicas, or a masked vote is tied.
+        NoMajority = "no_majority",
+    }
+}
+
+keyword_enum! {
+    /// A register on every output. A reset is the input `rst`, active high, and clears them all.
+    pub enum Register as "register" {
+        /// Cleared at a clock edge.
+        SyncReset = "sync-reset",
+        /// Cleared at once.
+        AsyncReset = "async-reset",
+        /// Never cleared.
+        NoReset = "no-reset",
+    }
+}
+
+/// A request for a cell: one to generate, or one to check a circuit against.
+///
+/// ```
+/// use outvote::{CellKind, CellOptions, Flag, Language};
+///
+/// let voter = CellOptions::new(CellKind::Majority).n(5).width(8).flag(Flag::Err).build()?;
+/// let verilog = voter.emit(Language::Verilog)?;
+/// assert!(String::from_utf8_lossy(&verilog).contains("parameter WIDTH = 8"));
+/// # Ok::<(), outvote::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct CellOptions {
+    pub(crate) kind: CellKind,
+    pub(crate) name: Option<String>,
+    pub(crate) n: Option<usize>,
+    pub(crate) k: Option<usize>,
+    pub(crate) width: Option<usize>,
+    pub(crate) style: Option<Style>,
+    pub(crate) flags: Vec<Flag>,
+    pub(crate) signed: bool,
+    pub(crate) ignore_low: usize,
+    pub(crate) reduce: bool,
+    pub(crate) register: Option<Register>,
+}
+
+/// Tells a design file which of its lines to point at.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum OptionName {
+    Name,
+    N,
+    K,
+    Width,
+    Style,
+    Flags,
+    Signed,
+    IgnoreLow,
+    Reduce,
+}
+
+#[derive(Debug)]
+pub(crate) struct OptionError {
+    pub option: OptionName,
+    pub error: Error,
+}
+
+impl From<OptionError> for Error {
+    fn from(refused: OptionError) -> Self {
+        refused.error
+    }
+}
+
+fn refuse<T>(
+    option: OptionName,
+    message: String,
+    help: impl Into<String>,
+) -> Result<T, OptionError> {
+    Err(OptionError { option, error: Error::new(message).with_help(help) })
+}
+
+impl CellKind {
+    /// The flags that the cell can have.
+    pub(crate) fn possible_flags(self) -> &'static [Flag] {
+        match self {
+            Self::Switch | Self::Disagreement => &[],
+            Self::Threshold => &[Flag::Err, Flag::Mismatch],
+            _ => Flag::ALL,
+        }
+    }
+
+    /// The flag that a generated cell has without being asked.
+    pub(crate) fn built_in_flag(self) -> Option<Flag> {
+        match self {
+            Self::ErrorDetector => Some(Flag::Err),
+            Self::WordVoter | Self::MaskedVoter => Some(Flag::NoMajority),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_voter(self) -> bool {
+        !matches!(self, Self::Switch | Self::Disagreement)
+    }
+}
+
+impl CellOptions {
+    /// A cell of one bit, with three replicas if it is a voter and otherwise one.
+    pub fn new(kind: CellKind) -> Self {
+        Self {
+            kind,
+            name: None,
+            n: None,
+            k: None,
+            width: None,
+            style: None,
+            flags: Vec::new(),
+            signed: false,
+            ignore_low: 0,
+            reduce: false,
+            register: None,
+        }
+    }
+
+    /// The name of the module. It must be legal in both Verilog and VHDL.
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// The number of replicas, from 1 to 1001.
+    pub fn n(self, n: usize) -> Self {
+        Self { n: Some(n), ..self }
+    }
+
+    /// How many replicas a `threshold` needs.
+    pub fn k(self, k: usize) -> Self {
+        Self { k: Some(k), ..self }
+    }
+
+    /// The bits in each replica, from 1 to 4096.
+    pub fn width(self, width: usize) -> Self {
+        Self { width: Some(width), ..self }
+    }
+
+    /// The default is `and-or` up to ten product terms, and `small` beyond.
+    pub fn style(self, style: Style) -> Self {
+        Self { style: Some(style), ..self }
+    }
+
+    /// Adds a flag output.
+    pub fn flag(mut self, flag: Flag) -> Self {
+        self.flags.push(flag);
+        self
+    }
+
+    /// Whether a `median` compares in two's complement.
+    pub fn signed(self, signed: bool) -> Self {
+        Self { signed, ..self }
+    }
+
+    /// How many of the lowest bits a `word-voter` leaves out of every comparison.
+    pub fn ignore_low(self, bits: usize) -> Self {
+        Self { ignore_low: bits, ..self }
+    }
+
+    /// Whether a `disagreement` gives one bit for each replica instead of one for each line.
+    pub fn reduce(self, reduce: bool) -> Self {
+        Self { reduce, ..self }
+    }
+
+    /// Puts a register on every output.
+    pub fn register(self, register: Register) -> Self {
+        Self { register: Some(register), ..self }
+    }
+
+    /// Generates the cell.
+    pub fn build(&self) -> Result<Cell> {
+        Ok(self.generate()?)
+    }
+
+    pub(crate) fn generate(&self) -> Result<Cell, OptionError> {
+        let spec = self.spec(self.kind.built_in_flag())?;
+        let style = self.checked_style(&spec)?;
+        let name = self.name.clone().unwrap_or_else(|| match self.kind {
+            CellKind::Switch => "spare_switch".to_owned(),
+            kind => kind.as_str().replace('-', "_"),
+        });
+        let mut module = generate::module(&name, &spec, style, self.register);
+        hdl::check_module_name(&module)
+            .map_err(|error| OptionError { option: OptionName::Name, error })?;
+        module.description = describe::paragraphs(&spec, self.register);
+        let command = describe::command(&name, &spec, self.style, self.register);
+        Ok(Cell { spec, register: self.register, module, command })
+    }
+
+    /// What the cell must do, with `more_flags` besides those asked for.
+    pub(crate) fn spec(
+        &self,
+        more_flags: impl IntoIterator<Item = Flag>,
+    ) -> Result<Spec, OptionError> {
+        self.check_relevance()?;
+        let n = self.checked_n()?;
+        let width = self.width.unwrap_or(1);
+        if !WIDTHS.contains(&width) {
+            return refuse(
+                OptionName::Width,
+                format!("width = {width} is out of range"),
+                "a width is from 1 to 4096",
+            );
+        }
+        if self.ignore_low >= width {
+            let message = format!(
+                "ignoring the lowest {} of {width} bits leaves none to compare",
+                self.ignore_low
+            );
+            return refuse(
+                OptionName::IgnoreLow,
+                message,
+                "ignore fewer bits, or give a greater width",
+            );
+        }
+        let flags = self.flags.iter().copied().chain(more_flags).sorted().dedup().collect();
+        let Self { kind, signed, ignore_low, reduce, .. } = *self;
+        Ok(Spec { kind, n, k: self.checked_k(n)?, width, signed, ignore_low, reduce, flags })
+    }
+
+    /// An option that would do nothing is a mistake.
+    fn check_relevance(&self) -> Result<(), OptionError> {
+        use CellKind::*;
+        let options: [(_, _, _, &[CellKind]); 5] = [
+            (OptionName::K, "k", self.k.is_some(), &[Threshold]),
+            (
+                OptionName::Style,
+                "style",
+                self.style.is_some(),
+                &[Majority, Threshold, ErrorDetector],
+            ),
+            (OptionName::Signed, "signed", self.signed, &[Median]),
+            (OptionName::IgnoreLow, "ignore-low", self.ignore_low > 0, &[WordVoter]),
+            (OptionName::Reduce, "reduce", self.reduce, &[Disagreement]),
+        ];
+        let kind = self.kind;
+        if let Some((option, word, _, kinds)) =
+            options.iter().find(|(_, _, given, kinds)| *given && !kinds.contains(&kind))
+        {
+            let help = format!("it belongs to {}", kinds.iter().format(", "));
+            return refuse(*option, format!("`{kind}` has no option `{word}`"), help);
+        }
+        let possible = kind.possible_flags();
+        if let Some(flag) = self.flags.iter().find(|flag| !possible.contains(flag)) {
+            let help = format!(
+                "its flags are: {}",
+                crate::error::list(&possible.iter().map(|f| f.as_str()).collect_vec())
+            );
+            return refuse(OptionName::Flags, format!("`{kind}` has no flag `{flag}`"), help);
+        }
+        Ok(())
+    }
+
+    fn checked_n(&self) -> Result<usize, OptionError> {
+        let (kind, n) = (self.kind, self.n.unwrap_or(if self.kind.is_voter() { 3 } else { 1 }));
+        let needs_odd = format!("`{kind}` needs an odd number of replicas, not {n}");
+        match kind {
+            _ if !REPLICAS.contains(&n) => {
+                refuse(OptionName::N, format!("n = {n} is out of range"), "n is from 1 to 1001")
+            }
+            CellKind::Majority | CellKind::ErrorDetector if n % 2 == 0 => refuse(
+                OptionName::N,
+                needs_odd,
+                format!("an even number can tie; use `threshold` with k = {}", n / 2 + 1),
+            ),
+            CellKind::Median if n % 2 == 0 => {
+                refuse(OptionName::N, needs_odd, "an even number of words has no middle one")
+            }
+            CellKind::Switch if n != 1 => refuse(
+                OptionName::N,
+                format!("`switch` has one replica, not {n}"),
+                "use one switch for each replica",
+            ),
+            _ => Ok(n),
+        }
+    }
+
+    fn checked_k(&self, n: usize) -> Result<usize, OptionError> {
+        let help = format!("give k, from 1 to {n}: how many replicas must be 1");
+        match self.k {
+            None if self.kind == CellKind::Threshold => {
+                refuse(OptionName::K, "`threshold` needs k".to_owned(), help)
+            }
+            None => Ok(n / 2 + 1),
+            Some(k) if (1..=n).contains(&k) => Ok(k),
+            Some(k) => refuse(OptionName::K, format!("k = {k} is out of range for n = {n}"), help),
+        }
+    }
+
+    fn checked_style(&self, spec: &Spec) -> Result<Style, OptionError> {
+        let Spec { n, k, .. } = *spec;
+        let Some(style) = self.style else { return Ok(Style::default_for(n, k)) };
+        match style.excess(n, k) {
+            Some(excess) => {
+                let message = format!("style `{style}` would need {excess} for {k} of {n}");
+                refuse(
+                    OptionName::Style,
+                    message,
+                    "use style `small` or `shallow`, which work at any size",
+                )
+            }
+            None => Ok(style),
+        }
+    }
+}

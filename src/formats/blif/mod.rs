@@ -1,0 +1,8 @@
+//! The Berkeley Logic Interchange Format.
+
+mod parse;
+mod read;
+mod write;
+
+pub(super) use read::read;
+pub(super) use write::write;

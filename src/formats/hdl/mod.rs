@@ -1,0 +1,45 @@
+//! Writes Verilog-2005 and VHDL that is both -93 and -2008.
+
+mod layout;
+mod names;
+mod reserved;
+mod test_bench;
+mod verilog;
+mod vhdl;
+
+pub(crate) use names::check_module_name;
+pub(crate) use test_bench::{Cycle, TestBench};
+
+use crate::rtl::{Expr, Module, Op, Width};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Hdl {
+    Verilog,
+    Vhdl,
+}
+
+impl Hdl {
+    /// The module and all that it uses, as one file. `provenance` says how it was made.
+    pub fn write(self, top: &Module, provenance: &str) -> String {
+        match self {
+            Self::Verilog => verilog::write(top, provenance),
+            Self::Vhdl => vhdl::write(top, provenance),
+        }
+    }
+}
+
+/// A port as a template lists it.
+struct PortLine {
+    declaration: String,
+    comment: String,
+}
+
+/// The bits of a concatenation that reads best as one assignment for each.
+fn separate_bits(value: &Expr) -> Option<&[Expr]> {
+    let Op::Concat(parts) = &*value.op else { return None };
+    parts.iter().all(|part| part.width == Width::Bit).then_some(parts)
+}
+
+fn render(template: &impl askama::Template) -> String {
+    template.render().expect("a template of plain strings renders") + "\n"
+}

@@ -1,0 +1,137 @@
+//! Identifiers that are legal and distinct, whatever the names were.
+//!
+//! A port or module keeps its name, escaped if it must be. A name inside a module may change.
+
+use itertools::Itertools;
+
+use super::{Hdl, reserved};
+use crate::formats::unique::UniqueNames;
+use crate::rtl::{Module, SignalId};
+use crate::{Error, Result};
+
+/// Verilator replaces longer names with hashes.
+const MAX_NAME_LENGTH: usize = 100;
+
+/// Refuses a name that is not plain in both languages, or that a port of the module has.
+pub(crate) fn check_module_name(module: &Module) -> Result<()> {
+    let name = module.name.as_str();
+    let mut taken = module.ports().map(|(_, port)| port.name.as_str()).chain(["clk", "width"]);
+    let fault = if name.len() > MAX_NAME_LENGTH {
+        format!("is longer than {MAX_NAME_LENGTH} characters")
+    } else if !Hdl::Vhdl.is_well_formed(name) {
+        "is not a legal name in both Verilog and VHDL".to_owned()
+    } else if reserved::in_verilog(name) {
+        "is a reserved word in Verilog".to_owned()
+    } else if reserved::in_vhdl(name) {
+        "is a reserved word in VHDL, or is used by the generated code".to_owned()
+    } else if let Some(port) = taken.find(|port| port.eq_ignore_ascii_case(name)) {
+        format!("collides with its own `{port}` in VHDL, which ignores case")
+    } else {
+        return Ok(());
+    };
+    let help =
+        "start with a letter, then use letters, digits and single underscores, as in `tmr_voter`";
+    Err(Error::new(format!("the module name `{}` {fault}", name.escape_debug())).with_help(help))
+}
+
+impl Hdl {
+    fn is_well_formed(self, name: &str) -> bool {
+        let word = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        word && match self {
+            Self::Verilog => name.starts_with(|c: char| !c.is_ascii_digit()),
+            Self::Vhdl => {
+                name.starts_with(|c: char| c.is_ascii_alphabetic()) && !name.split('_').contains("")
+            }
+        }
+    }
+
+    fn is_plain(self, name: &str) -> bool {
+        let is_reserved =
+            if self == Self::Verilog { reserved::in_verilog } else { reserved::in_vhdl };
+        self.is_well_formed(name) && !is_reserved(name)
+    }
+
+    pub(super) fn identifier(self, name: &str) -> String {
+        if self.is_plain(name) { name.to_owned() } else { self.escaped(&printable(name)) }
+    }
+
+    fn escaped(self, name: &str) -> String {
+        match self {
+            Self::Verilog => format!("\\{name} "),
+            Self::Vhdl => format!("\\{name}\\"),
+        }
+    }
+}
+
+/// Without what would end an escaped name or start a comment, a string or a macro inside one.
+fn printable(name: &str) -> String {
+    let safe = |c: char| if c.is_ascii_graphic() && !"\\`\"/*".contains(c) { c } else { '_' };
+    if name.is_empty() { "_".to_owned() } else { name.chars().map(safe).collect() }
+}
+
+/// The identifiers of one module.
+pub(super) struct Names {
+    hdl: Hdl,
+    taken: UniqueNames,
+    pub module: String,
+    pub clock: String,
+    signals: Vec<String>,
+}
+
+impl Names {
+    pub fn new(hdl: Hdl, module: &Module) -> Self {
+        let mut names = Self {
+            hdl,
+            taken: if hdl == Hdl::Vhdl {
+                UniqueNames::case_blind()
+            } else {
+                UniqueNames::default()
+            },
+            module: hdl.identifier(&module.name),
+            clock: String::new(),
+            signals: vec![String::new(); module.signals.len()],
+        };
+        if module.width_parameter().is_some() {
+            names.taken.claim("WIDTH");
+        }
+        if let Some(clock) = &module.clock {
+            names.clock = names.port(&clock.name);
+        }
+        for (id, port) in module.ports() {
+            names.signals[id.0] = names.port(&port.name);
+        }
+        names.taken.claim(&module.name);
+        for id in module.internal_signals() {
+            names.signals[id.0] = names.internal(&module.signal(id).name);
+        }
+        names
+    }
+
+    pub fn signal(&self, id: SignalId) -> &str {
+        &self.signals[id.0]
+    }
+
+    /// A new plain identifier that resembles `name`.
+    pub fn internal(&mut self, name: &str) -> String {
+        let parts =
+            name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty());
+        let mut stem = parts.map(|part| &part[..part.len().min(MAX_NAME_LENGTH)]).join("_");
+        // The same in both languages, so that a waveform reads alike.
+        if !Hdl::Verilog.is_plain(&stem) || !Hdl::Vhdl.is_plain(&stem) {
+            stem = format!("n_{stem}").trim_end_matches('_').to_owned();
+        }
+        self.taken.fresh(&stem)
+    }
+
+    fn port(&mut self, name: &str) -> String {
+        if self.hdl.is_plain(name) && self.taken.claim(name) {
+            return name.to_owned();
+        }
+        match self.hdl {
+            // An escaped name is the same name as the plain one.
+            Hdl::Verilog => self.hdl.identifier(&self.taken.fresh(&printable(name))),
+            // An extended identifier differs from the plain one.
+            Hdl::Vhdl => format!("{}\\", self.taken.fresh(&format!("\\{}", printable(name)))),
+        }
+    }
+}

@@ -1,0 +1,272 @@
+//! Prints a module as Verilog-2005.
+
+use askama::Template;
+use itertools::Itertools;
+
+use super::layout::{self, Lines};
+use super::names::Names;
+use super::{Hdl, PortLine, render, separate_bits};
+use crate::Bits;
+use crate::netlist::{Control, Numbering, ResetKind};
+use crate::rtl::{
+    Clocked, Comparison, Direction, Expr, Instance, Module, Op, Operator, Signal, SignalId,
+    Statement, Width,
+};
+
+#[derive(Template)]
+#[template(path = "module.v", escape = "none")]
+struct File {
+    header: Vec<String>,
+    modules: Vec<Text>,
+}
+
+struct Text {
+    header: Vec<String>,
+    name: String,
+    width: Option<usize>,
+    ports: Vec<String>,
+    uses_mux: bool,
+    body: Vec<String>,
+}
+
+pub(super) fn write(top: &Module, provenance: &str) -> String {
+    let mut modules = top.hierarchy().into_iter().map(text).collect_vec();
+    modules.last_mut().expect("the top module").header.clear();
+    render(&File { header: layout::header("//", &top.description, Some(provenance)), modules })
+}
+
+fn text(module: &Module) -> Text {
+    let mut is_register = vec![false; module.signals.len()];
+    module.registers().for_each(|register| is_register[register.target.0] = true);
+    let names = Names::new(Hdl::Verilog, module);
+    let mut printer =
+        Printer { module, names, is_register, uses_mux: false, body: Lines::default() };
+    printer.declarations();
+    module.statements.iter().for_each(|statement| printer.statement(statement));
+    Text {
+        header: layout::header("//", &module.description, None),
+        name: printer.names.module.clone(),
+        width: module.width_parameter(),
+        ports: layout::port_list(printer.ports(), ',', "//"),
+        uses_mux: printer.uses_mux,
+        body: printer.body.finish(),
+    }
+}
+
+pub(super) fn literal(value: &Bits) -> String {
+    match value.width() {
+        width @ ..8 => format!("{width}'b{value}"),
+        width => format!("{width}'h{}", value.to_hex()),
+    }
+}
+
+fn range(signal: &Signal) -> String {
+    let bits = signal.width.bits();
+    match (signal.width, signal.numbering.index(bits - 1, bits), signal.numbering.index(0, bits)) {
+        (Width::Parameter(_), ..) => "[WIDTH-1:0] ".to_owned(),
+        (_, Some(top), Some(bottom)) => format!("[{top}:{bottom}] "),
+        _ => String::new(),
+    }
+}
+
+struct Printer<'a> {
+    module: &'a Module,
+    names: Names,
+    is_register: Vec<bool>,
+    uses_mux: bool,
+    body: Lines,
+}
+
+impl Printer<'_> {
+    fn ports(&self) -> Vec<PortLine> {
+        let column = self.module.ports().map(|(_, port)| range(port).len()).max().unwrap_or(0);
+        let line = |start: &str, range: String, name: &str, comment: &str| PortLine {
+            declaration: format!("{start} {range:column$}{name}"),
+            comment: comment.to_owned(),
+        };
+        let clock = self
+            .module
+            .clock
+            .iter()
+            .map(|_| line("input  wire", String::new(), &self.names.clock, ""));
+        let ports = self.module.ports().map(|(id, port)| {
+            let start = match port.direction {
+                Some(Direction::Input) => "input  wire",
+                _ if self.is_register[id.0] => "output reg ",
+                _ => "output wire",
+            };
+            line(start, range(port), self.names.signal(id), &port.comment)
+        });
+        clock.chain(ports).collect()
+    }
+
+    fn declarations(&mut self) {
+        let kind = |id: &SignalId| {
+            let keyword = if self.is_register[id.0] { "reg " } else { "wire" };
+            format!("{keyword} {}", range(self.module.signal(*id)))
+        };
+        for (start, ids) in &self.module.internal_signals().into_iter().chunk_by(kind) {
+            self.body.push(format!("{start}{};", ids.map(|id| self.names.signal(id)).format(", ")));
+        }
+        for register in self.module.registers() {
+            if let Some(initial) = &register.initial {
+                self.body.push(format!(
+                    "initial {} = {};",
+                    self.names.signal(register.target),
+                    literal(initial)
+                ));
+            }
+        }
+        self.body.gap();
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        match statement {
+            Statement::Comment(text) => self.body.comment("//", text),
+            Statement::Assign(target, value) => match separate_bits(value) {
+                Some(bits) => bits
+                    .iter()
+                    .enumerate()
+                    .for_each(|(bit, value)| self.assign(self.bit(*target, bit), value)),
+                None => self.assign(self.names.signal(*target).to_owned(), value),
+            },
+            Statement::Clocked(clocked) => self.clocked(clocked),
+            Statement::Instance(instance) => self.instance(instance),
+        }
+    }
+
+    fn assign(&mut self, target: String, value: &Expr) {
+        let value = self.expr(value);
+        self.body.push(format!("assign {target} = {value};"));
+    }
+
+    fn clocked(&mut self, clocked: &Clocked) {
+        let edge = |rising| if rising { "posedge" } else { "negedge" };
+        let rising = self.module.clock.as_ref().is_some_and(|clock| !clock.falling);
+        let mut events = format!("{} {}", edge(rising), self.names.clock);
+        if let Some((reset, ResetKind::Async)) = &clocked.reset {
+            events += &format!(" or {} {}", edge(reset.level), self.expr(&reset.signal));
+        }
+        let enable = clocked.enable.as_ref().map(|enable| self.condition(enable));
+        let reset = clocked.reset.as_ref().map(|(reset, kind)| match (&enable, kind) {
+            (Some(enable), ResetKind::SyncWhenEnabled) => {
+                format!("{enable} && {}", self.condition(reset))
+            }
+            _ => self.condition(reset),
+        });
+        let is_conditional = reset.is_some() || enable.is_some();
+        let load = enable.map(|enable| format!("if ({enable}) ")).unwrap_or_default();
+        self.body.gap();
+        self.body.open(format!("always @({events}) begin"));
+        if let Some(reset) = reset {
+            self.body.open(format!("if ({reset}) begin"));
+            clocked
+                .registers
+                .iter()
+                .for_each(|register| self.store(register.target, &register.reset_value));
+            self.body.turn(format!("end else {load}begin"));
+        } else if is_conditional {
+            self.body.open(format!("{load}begin"));
+        }
+        clocked.registers.iter().for_each(|register| self.store(register.target, &register.next));
+        if is_conditional {
+            self.body.close("end");
+        }
+        self.body.close("end");
+        self.body.gap();
+    }
+
+    fn store(&mut self, target: SignalId, value: &Expr) {
+        let value = self.expr(value);
+        self.body.push(format!("{} <= {value};", self.names.signal(target)));
+    }
+
+    fn condition(&mut self, control: &Control<Expr>) -> String {
+        format!("{}{}", if control.level { "" } else { "!" }, self.operand(&control.signal))
+    }
+
+    fn instance(&mut self, instance: &Instance) {
+        let inner = Names::new(Hdl::Verilog, &instance.module);
+        let label = self.names.internal(&instance.name);
+        let parameter =
+            instance.module.width_parameter().map(|width| format!(" #(.WIDTH({width}))"));
+        let clock =
+            instance.module.clock.iter().map(|_| (inner.clock.as_str(), self.names.clock.as_str()));
+        let ports = instance.module.ports().zip(&instance.connections);
+        let pins = clock.chain(
+            ports.map(|((port, _), &signal)| (inner.signal(port), self.names.signal(signal))),
+        );
+        let pins = pins.map(|(port, signal)| format!(".{port}({signal})")).join(", ");
+        self.body.open(format!("{}{} {label} (", inner.module, parameter.unwrap_or_default()));
+        self.body.push(pins);
+        self.body.close(");");
+    }
+
+    fn bit(&self, id: SignalId, bit: usize) -> String {
+        let signal = self.module.signal(id);
+        signal.numbering.bit_name(self.names.signal(id), bit, signal.width.bits())
+    }
+
+    /// An expression that is safe beside any operator.
+    fn operand(&mut self, expr: &Expr) -> String {
+        let text = self.expr(expr);
+        match &*expr.op {
+            Op::Select([select, ..]) if select.width != Width::Bit => text,
+            Op::Bitwise(..) | Op::AnyBit(_) | Op::Select(_) | Op::Compare(..) => {
+                format!("({text})")
+            }
+            _ => text,
+        }
+    }
+
+    fn expr(&mut self, expr: &Expr) -> String {
+        match &*expr.op {
+            Op::Signal(id) => self.names.signal(*id).to_owned(),
+            Op::Slice(id, bit) if expr.width == Width::Bit => self.bit(*id, *bit),
+            Op::Slice(id, lowest) => {
+                debug_assert_eq!(self.module.signal(*id).numbering, Numbering::VECTOR);
+                format!("{}[{}:{lowest}]", self.names.signal(*id), lowest + expr.width.bits() - 1)
+            }
+            Op::Constant(value) => literal(value),
+            Op::Repeat(bit) => match expr.width {
+                Width::Parameter(_) => format!("{{WIDTH{{{}}}}}", self.expr(bit)),
+                width => format!("{{{}{{{}}}}}", width.bits(), self.expr(bit)),
+            },
+            Op::Concat(parts) => {
+                format!("{{{}}}", parts.iter().rev().map(|part| self.expr(part)).join(", "))
+            }
+            Op::Not(inner) if matches!(*inner.op, Op::Not(_)) => format!("~({})", self.expr(inner)),
+            Op::Not(inner) => format!("~{}", self.operand(inner)),
+            Op::Bitwise(operator, operands) => {
+                let symbol = match operator {
+                    Operator::And => " & ",
+                    Operator::Or => " | ",
+                    Operator::Xor => " ^ ",
+                };
+                operands.iter().map(|operand| self.operand(operand)).join(symbol)
+            }
+            Op::AnyBit(inner) if matches!(*inner.op, Op::Not(_)) => {
+                format!("|({})", self.expr(inner))
+            }
+            Op::AnyBit(inner) => format!("|{}", self.operand(inner)),
+            Op::Select([select, at_one, at_zero]) if select.width == Width::Bit => {
+                let chained = matches!(*at_zero.op, Op::Select(_));
+                let at_zero = if chained { self.expr(at_zero) } else { self.operand(at_zero) };
+                format!("{} ? {} : {at_zero}", self.operand(select), self.operand(at_one))
+            }
+            Op::Select(operands) => {
+                self.uses_mux = true;
+                format!("mux({})", operands.iter().map(|operand| self.expr(operand)).join(", "))
+            }
+            Op::Compare(comparison, [a, b]) => {
+                let (a, b) = (self.operand(a), self.operand(b));
+                match comparison {
+                    Comparison::Equal => format!("{a} == {b}"),
+                    Comparison::NotEqual => format!("{a} != {b}"),
+                    Comparison::Less => format!("{a} < {b}"),
+                    Comparison::LessSigned => format!("$signed({a}) < $signed({b})"),
+                }
+            }
+        }
+    }
+}

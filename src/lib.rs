@@ -1,0 +1,24 @@
+//! Generates voter logic for fault-tolerant hardware, and checks it exhaustively at gate level.
+
+mod bits;
+mod cells;
+mod error;
+mod files;
+mod formats;
+mod keyword;
+mod logic;
+mod netlist;
+mod options;
+mod rtl;
+mod sim;
+#[cfg(test)]
+mod testing;
+
+pub use bits::Bits;
+pub use cells::{Cell, CellKind, CellOptions, Flag, Register, Style};
+pub use error::{Error, Place, Result};
+pub use files::write_file;
+pub use formats::{Language, ReadOptions, read};
+pub use netlist::{Netlist, Port, Stats};
+pub use options::{Engine, Options, Progress};
+pub use sim::{Simd, Simulator};

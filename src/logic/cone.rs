@@ -1,0 +1,78 @@
+//! The part of a graph that some literals depend on.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Graph, Lit, Term};
+
+/// A graph of its own, cut out of a larger one. Slices that are built alike give equal cones.
+#[derive(Debug, Clone)]
+pub(crate) struct Cone {
+    pub graph: Graph,
+    pub roots: Vec<Lit>,
+    /// For each input, its position among the inputs of the larger graph.
+    pub sources: Vec<usize>,
+}
+
+impl Cone {
+    /// Writes values for the cone's inputs into a vector for the larger graph.
+    pub fn scatter(&self, values: &[bool], vector: &mut [bool]) {
+        for (&source, &value) in self.sources.iter().zip(values) {
+            vector[source] = value;
+        }
+    }
+}
+
+impl Graph {
+    /// Takes time by the size of the cone, not of the graph.
+    pub fn cone(&self, roots: &[Lit]) -> Cone {
+        let mut nodes = self.walk(roots).collect::<Vec<_>>();
+        nodes.sort_unstable();
+        let (mut graph, mut sources) = (Graph::new(), Vec::new());
+        let mut copies =
+            FxHashMap::<usize, Lit>::with_capacity_and_hasher(nodes.len(), Default::default());
+        for node in nodes {
+            let copy = match self.terms()[node] {
+                Term::Input(index) => {
+                    sources.push(index as usize);
+                    graph.add_input()
+                }
+                gate => graph.copy_gate(gate, |lit| copies[&lit.node()] ^ lit.is_inverted()),
+            };
+            copies.insert(node, copy);
+        }
+        let roots = roots.iter().map(|lit| copies[&lit.node()] ^ lit.is_inverted()).collect();
+        Cone { graph, roots, sources }
+    }
+
+    /// The positions of the inputs that `roots` depend on, lazily and depth first.
+    pub fn support(&self, roots: &[Lit]) -> impl Iterator<Item = usize> + use<'_> {
+        self.walk(roots).filter_map(|node| match self.terms()[node] {
+            Term::Input(index) => Some(index as usize),
+            _ => None,
+        })
+    }
+
+    /// Each node under `roots` once, depth first.
+    pub fn walk(&self, roots: &[Lit]) -> impl Iterator<Item = usize> + use<'_> {
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<usize> = roots.iter().map(|lit| lit.node()).collect();
+        std::iter::from_fn(move || {
+            let node = std::iter::from_fn(|| pending.pop()).find(|&node| seen.insert(node))?;
+            pending.extend(self.terms()[node].operand_nodes());
+            Some(node)
+        })
+    }
+
+    /// The literals whose AND is `root`, through any number of AND nodes.
+    pub fn conjuncts(&self, root: Lit) -> Vec<Lit> {
+        let (mut seen, mut pending, mut found) = (FxHashSet::default(), vec![root], Vec::new());
+        while let Some(lit) = pending.pop() {
+            match self.term(lit) {
+                _ if !seen.insert(lit) => {}
+                Term::And(a, b) if !lit.is_inverted() => pending.extend([b, a]),
+                _ => found.push(lit),
+            }
+        }
+        found
+    }
+}

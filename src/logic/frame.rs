@@ -1,0 +1,113 @@
+//! One clock cycle of a netlist, as logic.
+
+use super::{Graph, Lit};
+use crate::netlist::{Control, FlipFlop, GateKind, Net, Netlist, Node, Port, ResetKind};
+
+/// The value of every net in one cycle, and the state that follows it.
+#[derive(Debug, Clone)]
+pub(crate) struct Frame {
+    nets: Vec<Lit>,
+    pub next_state: Vec<Lit>,
+}
+
+impl Frame {
+    /// `free` has a literal for each of the netlist's free nets, `state` for each flip-flop.
+    pub fn new(graph: &mut Graph, netlist: &Netlist, free: &[Lit], state: &[Lit]) -> Self {
+        let mut nets = vec![Lit::FALSE; netlist.net_count()];
+        for (net, &lit) in netlist.free_nets().into_iter().zip(free) {
+            nets[net.index()] = lit;
+        }
+        let mut held = state.iter().copied();
+        let mut pins = Vec::new();
+        for (net, node) in netlist.nodes() {
+            nets[net.index()] = match node {
+                Node::Input | Node::Undefined => continue,
+                Node::Constant(value) => Lit::constant(*value),
+                Node::Gate(gate) => {
+                    pins.clear();
+                    pins.extend(gate.inputs.iter().map(|input| nets[input.index()]));
+                    graph.gate(gate.kind, &pins)
+                }
+                Node::FlipFlop(flip_flop) => {
+                    let held = held.next().expect("one state literal for each flip-flop");
+                    graph.flip_flop_output(flip_flop, held, |net| nets[net.index()])
+                }
+            };
+        }
+        let next_state = (netlist.flip_flops().zip(state))
+            .map(|((_, flip_flop), &held)| {
+                graph.next_state(flip_flop, held, |net| nets[net.index()])
+            })
+            .collect();
+        Self { nets, next_state }
+    }
+
+    pub fn net(&self, net: Net) -> Lit {
+        self.nets[net.index()]
+    }
+
+    pub fn port(&self, port: &Port) -> Vec<Lit> {
+        port.nets().iter().map(|&net| self.net(net)).collect()
+    }
+}
+
+impl Graph {
+    pub fn gate(&mut self, kind: GateKind, inputs: &[Lit]) -> Lit {
+        let each = inputs.iter().copied();
+        match kind {
+            GateKind::Buf => inputs[0],
+            GateKind::Not => !inputs[0],
+            GateKind::And => self.all(each),
+            GateKind::Nand => !self.all(each),
+            GateKind::Or => self.any(each),
+            GateKind::Nor => !self.any(each),
+            GateKind::Xor => self.parity(each),
+            GateKind::Xnor => !self.parity(each),
+            GateKind::AndNot => self.and(inputs[0], !inputs[1]),
+            GateKind::OrNot => self.or(inputs[0], !inputs[1]),
+            GateKind::Mux => self.mux(inputs[0], inputs[1], inputs[2]),
+            GateKind::Lut(table) => self.lookup(inputs, 0, &|row| Lit::constant(table.get(row))),
+        }
+    }
+
+    /// The row of a table that `address` selects, counting from `first_row`.
+    pub fn lookup(
+        &mut self,
+        address: &[Lit],
+        first_row: usize,
+        row: &impl Fn(usize) -> Lit,
+    ) -> Lit {
+        let Some((&top, rest)) = address.split_last() else { return row(first_row) };
+        let at_zero = self.lookup(rest, first_row, row);
+        let at_one = self.lookup(rest, first_row + (1 << rest.len()), row);
+        self.mux(top, at_one, at_zero)
+    }
+
+    pub fn flip_flop_output<N: Copy>(
+        &mut self,
+        flip_flop: &FlipFlop<N>,
+        held: Lit,
+        pin: impl Fn(N) -> Lit,
+    ) -> Lit {
+        let Some(reset) = flip_flop.async_reset() else { return held };
+        self.mux(active(reset.control, &pin), Lit::constant(reset.value), held)
+    }
+
+    pub fn next_state<N: Copy>(
+        &mut self,
+        flip_flop: &FlipFlop<N>,
+        held: Lit,
+        pin: impl Fn(N) -> Lit,
+    ) -> Lit {
+        let enabled = flip_flop.enable.map_or(Lit::TRUE, |enable| active(enable, &pin));
+        let loaded = self.mux(enabled, pin(flip_flop.data), held);
+        let Some(reset) = flip_flop.reset else { return loaded };
+        let allowed = if reset.kind == ResetKind::SyncWhenEnabled { enabled } else { Lit::TRUE };
+        let resetting = self.and(active(reset.control, &pin), allowed);
+        self.mux(resetting, Lit::constant(reset.value), loaded)
+    }
+}
+
+fn active<N>(control: Control<N>, pin: impl Fn(N) -> Lit) -> Lit {
+    pin(control.signal) ^ !control.level
+}

@@ -1,0 +1,144 @@
+//! The gate-level netlist that every engine and every netlist format works on.
+
+mod cover;
+mod draft;
+mod gate;
+mod names;
+mod port;
+mod stats;
+
+pub(crate) use cover::{Cover, Literal};
+pub(crate) use draft::{Draft, Origin, Unread, Wire};
+pub(crate) use gate::{Control, FlipFlop, Gate, GateKind, Node, Reset, ResetKind, TruthTable};
+pub(crate) use port::Numbering;
+pub use port::Port;
+pub use stats::Stats;
+
+use crate::{Bits, Error, Result};
+
+/// The most gates, flip-flops and input bits that a netlist may hold.
+pub(crate) const MAX_NODES: usize = 10_000_000;
+
+/// The output of one node, and that node's index.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Net(u32);
+
+impl Net {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The one clock of a netlist. It is no data input, so it is not among the ports.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Clock {
+    pub name: String,
+    pub falling: bool,
+}
+
+/// One instance in the hierarchy.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Scope(u32);
+
+impl Scope {
+    pub const TOP: Self = Self(0);
+}
+
+/// What a net is called, and where.
+#[derive(Debug, Clone)]
+struct Label {
+    scope: Scope,
+    name: Option<Box<str>>,
+}
+
+/// A circuit of gates and flip-flops with named ports, exactly as it was built or read.
+///
+/// Nothing in it is ever merged or simplified: each gate is a place where a fault can strike.
+#[derive(Debug, Clone)]
+pub struct Netlist {
+    name: String,
+    /// Each node comes after the nets that it depends on within a clock cycle.
+    nodes: Vec<Node<Net>>,
+    labels: Vec<Label>,
+    /// The instance path of each scope, as a prefix for the names in it.
+    scope_paths: Vec<String>,
+    inputs: Vec<Port>,
+    outputs: Vec<Port>,
+    clock: Option<Clock>,
+}
+
+impl Netlist {
+    /// The name of the top module.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The input ports, without the clock.
+    pub fn inputs(&self) -> &[Port] {
+        &self.inputs
+    }
+
+    /// The output ports.
+    pub fn outputs(&self) -> &[Port] {
+        &self.outputs
+    }
+
+    /// Holds an input at a constant and takes it out of the ports.
+    pub fn tie(&mut self, port: &str, value: &Bits) -> Result<()> {
+        let index = port::find(&self.inputs, "input", port)?;
+        let width = self.inputs[index].width();
+        let value = value.resized(width).ok_or_else(|| {
+            Error::new(format!("the value 0b{value} does not fit the {width}-bit input `{port}`"))
+        })?;
+        for (net, bit) in self.inputs.remove(index).nets.into_iter().zip(value.iter()) {
+            self.nodes[net.index()] = Node::Constant(bit);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn find_input(&self, name: &str) -> Result<usize> {
+        port::find(&self.inputs, "input", name)
+    }
+
+    pub(crate) fn find_output(&self, name: &str) -> Result<usize> {
+        port::find(&self.outputs, "output", name)
+    }
+
+    pub(crate) fn clock(&self) -> Option<&Clock> {
+        self.clock.as_ref()
+    }
+
+    pub(crate) fn net_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn node(&self, net: Net) -> &Node<Net> {
+        &self.nodes[net.index()]
+    }
+
+    /// Every node, each after those it depends on within a cycle.
+    pub(crate) fn nodes(&self) -> impl DoubleEndedIterator<Item = (Net, &Node<Net>)> + Clone {
+        self.nodes.iter().enumerate().map(|(index, node)| (Net(index as u32), node))
+    }
+
+    pub(crate) fn flip_flops(&self) -> impl Iterator<Item = (Net, &FlipFlop<Net>)> + Clone {
+        self.nodes().filter_map(|(net, node)| match node {
+            Node::FlipFlop(flip_flop) => Some((net, &**flip_flop)),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn input_nets(&self) -> impl Iterator<Item = Net> + Clone {
+        self.inputs.iter().flat_map(|port| port.nets.iter().copied())
+    }
+
+    pub(crate) fn output_nets(&self) -> impl Iterator<Item = Net> + Clone {
+        self.outputs.iter().flat_map(|port| port.nets.iter().copied())
+    }
+
+    /// The nets that can take any value in any cycle: the input bits, then the undefined values.
+    pub(crate) fn free_nets(&self) -> Vec<Net> {
+        let undefined = self.nodes().filter(|(_, node)| matches!(node, Node::Undefined));
+        self.input_nets().chain(undefined.map(|(net, _)| net)).collect()
+    }
+}

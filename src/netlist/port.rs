@@ -1,0 +1,83 @@
+//! Named groups of nets at the boundary.
+
+use itertools::Itertools;
+
+use super::Net;
+use crate::{Error, Result};
+
+/// An input or output of one or more bits.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Port {
+    pub(super) name: String,
+    pub(super) nets: Vec<Net>,
+    pub(super) numbering: Numbering,
+}
+
+/// How the source numbers a port's bits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Numbering {
+    Scalar,
+    /// `[7:0]`: the lowest bit has the lowest index.
+    Descending {
+        lowest: i64,
+    },
+    /// `[0:7]`: the top bit has the lowest index.
+    Ascending {
+        lowest: i64,
+    },
+}
+
+impl Numbering {
+    pub const VECTOR: Self = Self::Descending { lowest: 0 };
+
+    /// The index in the source of bit `bit` of `width`.
+    pub fn index(self, bit: usize, width: usize) -> Option<i64> {
+        match self {
+            Self::Scalar => None,
+            Self::Descending { lowest } => Some(lowest.saturating_add(bit as i64)),
+            Self::Ascending { lowest } => Some(lowest.saturating_add((width - 1 - bit) as i64)),
+        }
+    }
+
+    pub fn bit_name(self, name: &str, bit: usize, width: usize) -> String {
+        self.index(bit, width).map_or_else(|| name.to_owned(), |index| format!("{name}[{index}]"))
+    }
+}
+
+impl Port {
+    /// The name in the source.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of bits.
+    pub fn width(&self) -> usize {
+        self.nets.len()
+    }
+
+    /// Lowest bit first.
+    pub(crate) fn nets(&self) -> &[Net] {
+        &self.nets
+    }
+
+    pub(crate) fn numbering(&self) -> Numbering {
+        self.numbering
+    }
+
+    pub(crate) fn bit_name(&self, bit: usize) -> String {
+        self.numbering.bit_name(&self.name, bit, self.width())
+    }
+
+    pub(crate) fn bit_names(&self) -> impl Iterator<Item = String> {
+        (0..self.width()).map(|bit| self.bit_name(bit))
+    }
+}
+
+/// Finds a port by its exact name or, since VHDL is blind to case, by its only match in any case.
+pub(super) fn find(ports: &[Port], direction: &str, name: &str) -> Result<usize> {
+    let names = ports.iter().map(Port::name).collect_vec();
+    let any_case =
+        || names.iter().positions(|port| port.eq_ignore_ascii_case(name)).exactly_one().ok();
+    let exact = names.iter().position(|&port| port == name);
+    exact.or_else(any_case).ok_or_else(|| Error::unknown(direction, name, &names))
+}

@@ -1,0 +1,184 @@
+//! How much a verification may spend, and on what.
+
+use std::fmt;
+use std::num::NonZero;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use crate::keyword::keyword_enum;
+use crate::{Error, Result, Simd};
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
+const MAX_THREADS: usize = 1024;
+
+keyword_enum! {
+    /// A way to cover every input.
+    pub enum Engine as "engine" {
+        /// Whichever of the others suits each part of the problem.
+        Auto = "auto",
+        /// Bit-parallel simulation of every vector.
+        Sim = "sim",
+        /// Follows the number of ones through the circuit. It suits majorities of any size.
+        Count = "count",
+        /// Binary decision diagrams.
+        Bdd = "bdd",
+        /// A SAT solver.
+        Sat = "sat",
+    }
+}
+
+/// How far a long task has come.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// What is being done, in a word or two.
+    pub task: &'a str,
+    /// From 0 to 1.
+    pub fraction: f64,
+}
+
+type ProgressHandler = Arc<dyn Fn(Progress) + Send + Sync>;
+
+/// Settings for everything that proves or enumerates.
+#[derive(Clone)]
+#[must_use]
+pub struct Options {
+    engine: Engine,
+    threads: Option<usize>,
+    timeout: Duration,
+    simd: Option<Simd>,
+    progress: Option<ProgressHandler>,
+}
+
+/// Any engine, all cores, the best instruction set, and ten minutes.
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            engine: Engine::Auto,
+            threads: None,
+            timeout: DEFAULT_TIMEOUT,
+            simd: None,
+            progress: None,
+        }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { engine, threads, timeout, simd, .. } = self;
+        let mut fields = f.debug_struct("Options");
+        fields
+            .field("engine", engine)
+            .field("threads", threads)
+            .field("timeout", timeout)
+            .field("simd", simd);
+        fields.finish_non_exhaustive()
+    }
+}
+
+impl Options {
+    /// Uses this engine and no other.
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// The number of threads, from 1 to 1024. No result depends on it.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// After this long, whatever is still open is undecided.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// Uses this instruction set, which must be among [`Simd::available`].
+    pub fn simd(self, simd: Simd) -> Self {
+        Self { simd: Some(simd), ..self }
+    }
+
+    /// Calls `handler` often, from any thread, while a long task runs.
+    pub fn on_progress(self, handler: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(handler)), ..self }
+    }
+
+    /// Starts the clock.
+    pub(crate) fn start(&self) -> Result<Budget> {
+        let available = Simd::available();
+        let simd = self.simd.unwrap_or(available[0]);
+        if !available.contains(&simd) {
+            let names: Vec<_> = available.iter().map(|simd| simd.as_str()).collect();
+            let error = Error::new(format!("this processor does not have {simd}"));
+            return Err(error.with_help(format!("it has {}", crate::error::list(&names))));
+        }
+        let threads = self
+            .threads
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+        if self.threads.is_some() && !(1..=MAX_THREADS).contains(&threads) {
+            return Err(Error::new(format!("{threads} threads is out of range"))
+                .with_help("use from 1 to 1024"));
+        }
+        Ok(Budget {
+            options: self.clone(),
+            started: Instant::now(),
+            simd,
+            threads,
+            pool: Arc::default(),
+        })
+    }
+}
+
+/// The options of a run that has started.
+#[derive(Debug, Clone)]
+pub(crate) struct Budget {
+    options: Options,
+    started: Instant,
+    simd: Simd,
+    threads: usize,
+    /// Made when first needed. If the system refuses threads, the caller's thread does the work.
+    pool: Arc<OnceLock<Option<rayon::ThreadPool>>>,
+}
+
+impl Budget {
+    pub fn engine(&self) -> Engine {
+        self.options.engine
+    }
+
+    pub fn simd(&self) -> Simd {
+        self.simd
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    pub fn timeout(&self) -> Duration {
+        self.options.timeout
+    }
+
+    pub fn remaining(&self) -> Duration {
+        self.options.timeout.saturating_sub(self.started.elapsed())
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.remaining().is_zero()
+    }
+
+    pub fn report(&self, task: &str, fraction: f64) {
+        if let Some(handler) = &self.options.progress {
+            handler(Progress { task, fraction });
+        }
+    }
+
+    /// Runs `work` once on each thread, and waits for all.
+    pub fn on_each_thread(&self, work: impl Fn() + Sync) {
+        let build = || {
+            (self.threads > 1)
+                .then(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().ok())?
+        };
+        match self.pool.get_or_init(build) {
+            Some(pool) => drop(pool.broadcast(|_| work())),
+            None => work(),
+        }
+    }
+}

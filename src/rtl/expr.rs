@@ -1,0 +1,215 @@
+//! Vector expressions. An expression is a tree: using one twice builds its gates twice.
+
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+use std::sync::Arc;
+
+use super::SignalId;
+use crate::Bits;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Width {
+    /// A scalar, which VHDL tells from a vector of one bit.
+    Bit,
+    Bits(usize),
+    /// The module's `WIDTH` parameter, with its default.
+    Parameter(usize),
+}
+
+impl Width {
+    pub fn bits(self) -> usize {
+        match self {
+            Self::Bit => 1,
+            Self::Bits(bits) | Self::Parameter(bits) => bits,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Operator {
+    And,
+    Or,
+    Xor,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessSigned,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Expr {
+    pub width: Width,
+    pub op: Arc<Op>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Op {
+    Signal(SignalId),
+    /// As many bits of a signal as the expression is wide, from this one up.
+    Slice(SignalId, usize),
+    Constant(Bits),
+    /// One bit in every position.
+    Repeat(Expr),
+    /// Lowest part first.
+    Concat(Vec<Expr>),
+    Not(Expr),
+    /// One gate for each bit.
+    Bitwise(Operator, Vec<Expr>),
+    /// One OR gate over all bits.
+    AnyBit(Expr),
+    /// A multiplexer: select, the value at 1, the value at 0. The select is one bit for the whole
+    /// word, or a bit for each bit.
+    Select([Expr; 3]),
+    Compare(Comparison, [Expr; 2]),
+}
+
+impl Op {
+    pub fn operands(&self) -> &[Expr] {
+        match self {
+            Self::Signal(_) | Self::Slice(..) | Self::Constant(_) => &[],
+            Self::Repeat(operand) | Self::Not(operand) | Self::AnyBit(operand) => {
+                std::slice::from_ref(operand)
+            }
+            Self::Concat(operands) | Self::Bitwise(_, operands) => operands,
+            Self::Select(operands) => operands,
+            Self::Compare(_, operands) => operands,
+        }
+    }
+}
+
+impl Expr {
+    fn new(width: Width, op: Op) -> Self {
+        Self { width, op: Arc::new(op) }
+    }
+
+    pub fn signal(id: SignalId, width: Width) -> Self {
+        Self::new(width, Op::Signal(id))
+    }
+
+    pub fn signal_id(&self) -> SignalId {
+        match *self.op {
+            Op::Signal(id) => id,
+            _ => panic!("a signal is needed here, not an expression"),
+        }
+    }
+
+    pub fn filled(value: bool, width: Width) -> Self {
+        Self::new(Width::Bit, Op::Constant(value.into())).repeat(width)
+    }
+
+    pub fn repeat(&self, width: Width) -> Self {
+        assert_eq!(self.width, Width::Bit);
+        if width == Width::Bit { self.clone() } else { Self::new(width, Op::Repeat(self.clone())) }
+    }
+
+    pub fn bit(&self, index: usize) -> Self {
+        if self.width == Width::Bit {
+            self.clone()
+        } else {
+            Self::new(Width::Bit, Op::Slice(self.signal_id(), index))
+        }
+    }
+
+    /// The signal without its `lowest` bits.
+    pub fn above(&self, lowest: usize) -> Self {
+        let width = Width::Bits(self.width.bits() - lowest);
+        if lowest == 0 {
+            self.clone()
+        } else {
+            Self::new(width, Op::Slice(self.signal_id(), lowest))
+        }
+    }
+
+    pub fn concat(parts: impl IntoIterator<Item = Self>) -> Self {
+        let parts: Vec<Self> = parts.into_iter().collect();
+        Self::new(Width::Bits(parts.iter().map(|part| part.width.bits()).sum()), Op::Concat(parts))
+    }
+
+    /// There must be at least one operand.
+    pub fn bitwise(operator: Operator, operands: impl IntoIterator<Item = Self>) -> Self {
+        let mut operands: Vec<Self> = operands.into_iter().collect();
+        let width = operands[0].width;
+        assert!(operands.iter().all(|operand| operand.width == width));
+        if operands.len() == 1 {
+            operands.remove(0)
+        } else {
+            Self::new(width, Op::Bitwise(operator, operands))
+        }
+    }
+
+    pub fn all(operands: impl IntoIterator<Item = Self>) -> Self {
+        Self::bitwise(Operator::And, operands)
+    }
+
+    pub fn any(operands: impl IntoIterator<Item = Self>) -> Self {
+        Self::bitwise(Operator::Or, operands)
+    }
+
+    pub fn any_bit(&self) -> Self {
+        if self.width == Width::Bit {
+            self.clone()
+        } else {
+            Self::new(Width::Bit, Op::AnyBit(self.clone()))
+        }
+    }
+
+    pub fn select(&self, at_one: &Self, at_zero: &Self) -> Self {
+        assert!(at_one.width == at_zero.width && [Width::Bit, at_one.width].contains(&self.width));
+        Self::new(at_one.width, Op::Select([self.clone(), at_one.clone(), at_zero.clone()]))
+    }
+
+    pub fn compare(&self, comparison: Comparison, other: &Self) -> Self {
+        assert_eq!(self.width, other.width);
+        Self::new(Width::Bit, Op::Compare(comparison, [self.clone(), other.clone()]))
+    }
+
+    pub fn collect_signals(&self, found: &mut Vec<SignalId>) {
+        match &*self.op {
+            Op::Signal(id) | Op::Slice(id, _) => found.push(*id),
+            op => op.operands().iter().for_each(|operand| operand.collect_signals(found)),
+        }
+    }
+
+    /// `a & b & c` is one gate, as it reads.
+    fn extended(&self, operator: Operator, other: &Self) -> Self {
+        let earlier = match &*self.op {
+            Op::Bitwise(same, operands) if *same == operator => operands.as_slice(),
+            _ => std::slice::from_ref(self),
+        };
+        Self::bitwise(operator, earlier.iter().chain([other]).cloned())
+    }
+}
+
+impl AsRef<Expr> for Expr {
+    fn as_ref(&self) -> &Expr {
+        self
+    }
+}
+
+macro_rules! operators {
+    ($($left:ty),+) => {$(
+        operators!($left => BitAnd bitand And, BitOr bitor Or, BitXor bitxor Xor);
+
+        impl Not for $left {
+            type Output = Expr;
+
+            fn not(self) -> Expr {
+                Expr::new(self.width, Op::Not(self.as_ref().clone()))
+            }
+        }
+    )+};
+    ($left:ty => $($trait:ident $method:ident $operator:ident),+) => {$(
+        impl<Right: AsRef<Expr>> $trait<Right> for $left {
+            type Output = Expr;
+
+            fn $method(self, other: Right) -> Expr {
+                self.extended(Operator::$operator, other.as_ref())
+            }
+        }
+    )+};
+}
+
+operators!(Expr, &Expr);

@@ -1,0 +1,112 @@
+//! Any netlist as a module with a wire for each gate, so that it can be written as HDL.
+
+use itertools::Itertools;
+
+use super::{Clocked, Direction, Expr, Module, Operator, Register, Width};
+use crate::netlist::{
+    Control, Cover, FlipFlop, Gate, GateKind, Literal, Net, Netlist, Node, Numbering, Port,
+};
+
+impl Module {
+    /// An undefined value becomes 0, as synthesis is free to make it.
+    pub fn from_netlist(netlist: &Netlist) -> Self {
+        let mut module = Module::new(netlist.name());
+        module.clock = netlist.clock().cloned();
+        let mut nets = vec![Expr::filled(false, Width::Bit); netlist.net_count()];
+        for port in netlist.inputs() {
+            let input = module.copy_port(Direction::Input, port);
+            port.nets()
+                .iter()
+                .enumerate()
+                .for_each(|(bit, net)| nets[net.index()] = input.bit(bit));
+        }
+        let outputs = netlist
+            .outputs()
+            .iter()
+            .map(|port| module.copy_port(Direction::Output, port))
+            .collect_vec();
+        for ((net, node), name) in netlist.nodes().zip(netlist.net_names()) {
+            nets[net.index()] = match node {
+                Node::Input | Node::Undefined => continue,
+                Node::Constant(value) => Expr::filled(*value, Width::Bit),
+                Node::Gate(gate) => module.wire(&name, gate_expr(gate, &nets)),
+                Node::FlipFlop(_) => module.declare(&name, Width::Bit),
+            };
+        }
+        module.copy_flip_flops(netlist, &nets);
+        for (output, port) in outputs.iter().zip(netlist.outputs()) {
+            let mut bits = port.nets().iter().map(|net| nets[net.index()].clone()).collect_vec();
+            module.assign(
+                output,
+                if output.width == Width::Bit { bits.remove(0) } else { Expr::concat(bits) },
+            );
+        }
+        module
+    }
+
+    fn copy_port(&mut self, direction: Direction, port: &Port) -> Expr {
+        let width = if port.numbering() == Numbering::Scalar {
+            Width::Bit
+        } else {
+            Width::Bits(port.width())
+        };
+        let signal = self.port(direction, port.name(), width, "");
+        self.signals[signal.signal_id().0].numbering = port.numbering();
+        signal
+    }
+
+    /// Flip-flops with the same controls share a block.
+    fn copy_flip_flops(&mut self, netlist: &Netlist, nets: &[Expr]) {
+        let controls = |flip_flop: &FlipFlop<Net>| {
+            (flip_flop.enable, flip_flop.reset.map(|reset| (reset.control, reset.kind)))
+        };
+        let mut blocks = indexmap::IndexMap::<_, Vec<Register>>::new();
+        for (net, flip_flop) in netlist.flip_flops() {
+            blocks.entry(controls(flip_flop)).or_default().push(Register {
+                reset_value: Expr::filled(
+                    flip_flop.reset.is_some_and(|reset| reset.value),
+                    Width::Bit,
+                ),
+                initial: flip_flop.initial.map(Into::into),
+                ..Register::new(&nets[net.index()], nets[flip_flop.data.index()].clone())
+            });
+        }
+        for ((enable, reset), registers) in blocks {
+            // A sensitivity list needs a name, where a tied reset is a constant.
+            let mut control = |name, Control { signal, level }: Control<Net>| Control {
+                signal: self.wire(name, nets[signal.index()].clone()),
+                level,
+            };
+            let enable = enable.map(|pin| control("enable", pin));
+            let reset = reset.map(|(pin, kind)| (control("reset", pin), kind));
+            self.clocked(Clocked { enable, reset, registers });
+        }
+    }
+}
+
+fn gate_expr(gate: &Gate<Net>, nets: &[Expr]) -> Expr {
+    let pins = gate.inputs.iter().map(|input| nets[input.index()].clone()).collect_vec();
+    match gate.kind {
+        GateKind::And => Expr::all(pins),
+        GateKind::Nand => !Expr::all(pins),
+        GateKind::Or => Expr::any(pins),
+        GateKind::Nor => !Expr::any(pins),
+        GateKind::Xor => Expr::bitwise(Operator::Xor, pins),
+        GateKind::Xnor => !Expr::bitwise(Operator::Xor, pins),
+        GateKind::Mux => pins[0].select(&pins[1], &pins[2]),
+        _ => cover_expr(gate.cover().expect("only a wide XOR has no cover"), nets),
+    }
+}
+
+fn cover_expr(cover: Cover<Net>, nets: &[Expr]) -> Expr {
+    if cover.products.iter().all(Vec::is_empty) {
+        return Expr::filled(cover.products.is_empty() == cover.inverted, Width::Bit);
+    }
+    let literal = |Literal { signal, value }: Literal<Net>| {
+        if value { nets[signal.index()].clone() } else { !&nets[signal.index()] }
+    };
+    let sum = Expr::any(
+        cover.products.into_iter().map(|product| Expr::all(product.into_iter().map(literal))),
+    );
+    if cover.inverted { !sum } else { sum }
+}
