@@ -9,10 +9,12 @@ mod keyword;
 mod logic;
 mod netlist;
 mod options;
+mod prove;
 mod rtl;
 mod sim;
 #[cfg(test)]
 mod testing;
+mod verify;
 
 pub use bits::Bits;
 pub use cells::{Cell, CellKind, CellOptions, Flag, Register, Style};
@@ -22,3 +24,7 @@ pub use formats::{Language, ReadOptions, read};
 pub use netlist::{Netlist, Port, Stats};
 pub use options::{Engine, Options, Progress};
 pub use sim::{Simd, Simulator};
+pub use verify::{
+    Counterexample, Function, Identification, Identity, MatchBy, NearMiss, PortMap, PortValues,
+    Property, Report, TableFormat, TruthTable, Verdict, XMasking, check, equiv, identify,
+};

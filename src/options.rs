@@ -164,6 +164,12 @@ impl Budget {
         self.remaining().is_zero()
     }
 
+    /// The same run with another engine, and with no more than `time` of what is left.
+    pub fn share(&self, engine: Engine, time: Duration) -> Self {
+        let options = self.options.clone().engine(engine).timeout(time.min(self.remaining()));
+        Self { options, started: Instant::now(), ..self.clone() }
+    }
+
     pub fn report(&self, task: &str, fraction: f64) {
         if let Some(handler) = &self.options.progress {
             handler(Progress { task, fraction });

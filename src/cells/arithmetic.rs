@@ -14,14 +14,16 @@ impl Spec {
         let (replicas, others) = inputs.split_at(self.n);
         let y = self.result(replicas, others, observed);
         let flags = self.flags.iter().map(|flag| match flag {
-            Flag::Err => replicas.iter().map(|replica| !self.agree(replica, &y)).collect(),
+            Flag::Err => {
+                replicas[self.watched()].iter().map(|replica| !self.agree(replica, &y)).collect()
+            }
             Flag::Mismatch => {
                 replicas.iter().any(|replica| !self.agree(replica, &replicas[0])).into()
             }
             Flag::NoMajority if self.kind == CellKind::MaskedVoter => {
                 (0..self.width).any(|bit| margin(replicas, &others[0], bit) == 0).into()
             }
-            Flag::NoMajority => self.majority_group(replicas).is_empty().into(),
+            Flag::NoMajority => (!self.has_majority(replicas)).into(),
         });
         [y.clone()].into_iter().chain(flags).collect()
     }
@@ -59,6 +61,10 @@ impl Spec {
                 .map(|(replica, bit)| replica[bit] != others[0][bit])
                 .collect(),
         }
+    }
+
+    pub fn has_majority(&self, replicas: &[Bits]) -> bool {
+        !self.majority_group(replicas).is_empty()
     }
 
     fn agree(&self, a: &Bits, b: &Bits) -> bool {

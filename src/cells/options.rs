@@ -153,6 +153,10 @@ impl CellKind {
         }
     }
 
+    pub(crate) fn needs_odd_n(self) -> bool {
+        matches!(self, Self::Majority | Self::ErrorDetector | Self::Median)
+    }
+
     pub(crate) fn is_voter(self) -> bool {
         !matches!(self, Self::Switch | Self::Disagreement)
     }
@@ -275,7 +279,17 @@ impl CellOptions {
         }
         let flags = self.flags.iter().copied().chain(more_flags).sorted().dedup().collect();
         let Self { kind, signed, ignore_low, reduce, .. } = *self;
-        Ok(Spec { kind, n, k: self.checked_k(n)?, width, signed, ignore_low, reduce, flags })
+        Ok(Spec {
+            kind,
+            n,
+            k: self.checked_k(n)?,
+            width,
+            signed,
+            ignore_low,
+            reduce,
+            flags,
+            only_replica: None,
+        })
     }
 
     /// An option that would do nothing is a mistake.

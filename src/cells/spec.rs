@@ -18,6 +18,8 @@ pub(crate) struct Spec {
     pub ignore_low: usize,
     pub reduce: bool,
     pub flags: Vec<Flag>,
+    /// Narrows `err` to the bit of this replica.
+    pub only_replica: Option<usize>,
 }
 
 /// What a port is for.
@@ -36,6 +38,10 @@ pub(crate) enum Role {
 impl Role {
     pub fn is_input(self) -> bool {
         !matches!(self, Self::Result | Self::Flag(_))
+    }
+
+    pub fn is_called(self, name: &str) -> bool {
+        [self.to_string(), self.port_name()].iter().any(|own| crate::keyword::same_word(own, name))
     }
 
     /// The name of the port in a generated cell.
@@ -80,13 +86,19 @@ impl Spec {
         [Role::Result].into_iter().chain(self.flags.iter().map(|&flag| Role::Flag(flag))).collect()
     }
 
+    /// The replicas that `err` has a bit for.
+    pub fn watched(&self) -> std::ops::Range<usize> {
+        self.only_replica.map_or(0..self.n, |replica| replica..replica + 1)
+    }
+
     pub fn width_of(&self, role: Role) -> usize {
         match role {
             Role::Result if self.kind == CellKind::Disagreement => {
                 self.n * if self.reduce { 1 } else { self.width }
             }
             Role::Replica(_) | Role::Spare | Role::Vote | Role::Result => self.width,
-            Role::Enable | Role::Flag(Flag::Err) => self.n,
+            Role::Enable => self.n,
+            Role::Flag(Flag::Err) => self.watched().len(),
             Role::Select | Role::Flag(_) => 1,
         }
     }

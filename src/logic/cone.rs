@@ -13,15 +13,6 @@ pub(crate) struct Cone {
     pub sources: Vec<usize>,
 }
 
-impl Cone {
-    /// Writes values for the cone's inputs into a vector for the larger graph.
-    pub fn scatter(&self, values: &[bool], vector: &mut [bool]) {
-        for (&source, &value) in self.sources.iter().zip(values) {
-            vector[source] = value;
-        }
-    }
-}
-
 impl Graph {
     /// Takes time by the size of the cone, not of the graph.
     pub fn cone(&self, roots: &[Lit]) -> Cone {
@@ -44,6 +35,27 @@ impl Graph {
         Cone { graph, roots, sources }
     }
 
+    /// The logic between `cut` and `roots`, with an input for each literal of the cut. None if the
+    /// roots also depend on something else.
+    pub fn above(&self, cut: &[Lit], roots: &[Lit]) -> Option<(Graph, Vec<Lit>)> {
+        let cut: FxHashMap<usize, Lit> = cut.iter().map(|&lit| (lit.node(), lit)).collect();
+        let mut nodes = self.walk_until(roots, |node| cut.contains_key(&node)).collect::<Vec<_>>();
+        nodes.sort_unstable();
+        let (mut graph, mut copies) = (Graph::new(), FxHashMap::<usize, Lit>::default());
+        for node in nodes {
+            let copy = match (self.terms()[node], cut.get(&node)) {
+                (Term::False, _) => Lit::FALSE,
+                (_, Some(lit)) => graph.add_input() ^ lit.is_inverted(),
+                (Term::Input(_), None) => return None,
+                (gate, None) => {
+                    graph.copy_gate(gate, |lit| copies[&lit.node()] ^ lit.is_inverted())
+                }
+            };
+            copies.insert(node, copy);
+        }
+        Some((graph, roots.iter().map(|lit| copies[&lit.node()] ^ lit.is_inverted()).collect()))
+    }
+
     /// The positions of the inputs that `roots` depend on, lazily and depth first.
     pub fn support(&self, roots: &[Lit]) -> impl Iterator<Item = usize> + use<'_> {
         self.walk(roots).filter_map(|node| match self.terms()[node] {
@@ -54,11 +66,19 @@ impl Graph {
 
     /// Each node under `roots` once, depth first.
     pub fn walk(&self, roots: &[Lit]) -> impl Iterator<Item = usize> + use<'_> {
+        self.walk_until(roots, |_| false)
+    }
+
+    fn walk_until<Stop: Fn(usize) -> bool>(
+        &self,
+        roots: &[Lit],
+        stop: Stop,
+    ) -> impl Iterator<Item = usize> + use<'_, Stop> {
         let mut seen = FxHashSet::default();
         let mut pending: Vec<usize> = roots.iter().map(|lit| lit.node()).collect();
         std::iter::from_fn(move || {
             let node = std::iter::from_fn(|| pending.pop()).find(|&node| seen.insert(node))?;
-            pending.extend(self.terms()[node].operand_nodes());
+            pending.extend(self.terms()[node].operand_nodes().filter(|_| !stop(node)));
             Some(node)
         })
     }

@@ -77,6 +77,15 @@ impl Term {
         }
     }
 
+    /// The same gate on other operands.
+    pub fn map(self, operand: impl Fn(Lit) -> Lit) -> Self {
+        match self {
+            Self::And(a, b) => Self::And(operand(a), operand(b)),
+            Self::Xor(a, b) => Self::Xor(operand(a), operand(b)),
+            leaf => leaf,
+        }
+    }
+
     pub fn operand_nodes(self) -> impl Iterator<Item = usize> {
         self.operands().into_iter().flatten().map(Lit::node)
     }
@@ -115,6 +124,13 @@ impl Graph {
 
     pub fn inputs(&self) -> &[Lit] {
         &self.inputs
+    }
+
+    pub fn input_position(&self, input: Lit) -> usize {
+        match self.term(input) {
+            Term::Input(position) => position as usize,
+            _ => panic!("an input is needed here"),
+        }
     }
 
     pub fn add_input(&mut self) -> Lit {
@@ -188,14 +204,34 @@ impl Graph {
 
     /// Copies in all of `other` with `inputs` for its inputs. Returns what each node became.
     pub fn import(&mut self, other: &Graph, inputs: &[Lit]) -> Vec<Lit> {
-        let mut nodes = Vec::with_capacity(other.terms.len());
+        let mut copies = Vec::with_capacity(other.terms.len());
         for &term in &other.terms {
-            nodes.push(match term {
+            copies.push(match term {
                 Term::Input(index) => inputs[index as usize],
-                gate => self.copy_gate(gate, |lit| lit.mapped(&nodes)),
+                gate => self.copy_gate(gate, |lit| lit.mapped(&copies)),
             });
         }
-        nodes
+        copies
+    }
+
+    /// A graph of the nodes that are `kept`, and what each node became there. An input may have an
+    /// earlier literal as its `stand_in`.
+    pub fn copy(
+        &self,
+        kept: impl Fn(usize) -> bool,
+        stand_in: impl Fn(usize) -> Option<Lit>,
+    ) -> (Self, Vec<Lit>) {
+        let (mut graph, mut copies) = (Self::new(), Vec::with_capacity(self.terms.len()));
+        for (node, &term) in self.terms.iter().enumerate() {
+            copies.push(match term {
+                _ if !kept(node) => Lit::FALSE,
+                Term::Input(_) => {
+                    stand_in(node).map_or_else(|| graph.add_input(), |lit| lit.mapped(&copies))
+                }
+                gate => graph.copy_gate(gate, |lit| lit.mapped(&copies)),
+            });
+        }
+        (graph, copies)
     }
 
     /// The value of every node on 64 vectors at once.

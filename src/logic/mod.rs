@@ -3,8 +3,10 @@
 mod cone;
 mod frame;
 mod graph;
+mod machine;
 mod words;
 
 pub(crate) use cone::Cone;
 pub(crate) use frame::Frame;
 pub(crate) use graph::{Graph, Lit, Term};
+pub(crate) use machine::{Latch, Machine, Trace};

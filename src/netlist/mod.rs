@@ -85,7 +85,7 @@ impl Netlist {
 
     /// Holds an input at a constant and takes it out of the ports.
     pub fn tie(&mut self, port: &str, value: &Bits) -> Result<()> {
-        let index = port::find(&self.inputs, "input", port)?;
+        let index = Port::find(&self.inputs, "input", port)?;
         let width = self.inputs[index].width();
         let value = value.resized(width).ok_or_else(|| {
             Error::new(format!("the value 0b{value} does not fit the {width}-bit input `{port}`"))
@@ -97,11 +97,11 @@ impl Netlist {
     }
 
     pub(crate) fn find_input(&self, name: &str) -> Result<usize> {
-        port::find(&self.inputs, "input", name)
+        Port::find(&self.inputs, "input", name)
     }
 
     pub(crate) fn find_output(&self, name: &str) -> Result<usize> {
-        port::find(&self.outputs, "output", name)
+        Port::find(&self.outputs, "output", name)
     }
 
     pub(crate) fn clock(&self) -> Option<&Clock> {
@@ -126,6 +126,11 @@ impl Netlist {
             Node::FlipFlop(flip_flop) => Some((net, &**flip_flop)),
             _ => None,
         })
+    }
+
+    /// Each flip-flop's initial value, or 0 if it has none.
+    pub(crate) fn initial_state(&self) -> Vec<bool> {
+        self.flip_flops().map(|(_, flip_flop)| flip_flop.initial.unwrap_or(false)).collect()
     }
 
     pub(crate) fn input_nets(&self) -> impl Iterator<Item = Net> + Clone {

@@ -71,13 +71,25 @@ impl Port {
     pub(crate) fn bit_names(&self) -> impl Iterator<Item = String> {
         (0..self.width()).map(|bit| self.bit_name(bit))
     }
-}
 
-/// Finds a port by its exact name or, since VHDL is blind to case, by its only match in any case.
-pub(super) fn find(ports: &[Port], direction: &str, name: &str) -> Result<usize> {
-    let names = ports.iter().map(Port::name).collect_vec();
-    let any_case =
-        || names.iter().positions(|port| port.eq_ignore_ascii_case(name)).exactly_one().ok();
-    let exact = names.iter().position(|&port| port == name);
-    exact.or_else(any_case).ok_or_else(|| Error::unknown(direction, name, &names))
+    pub(crate) fn slice_name(&self, bits: std::ops::Range<usize>) -> String {
+        match [bits.end - 1, bits.start].map(|bit| self.numbering.index(bit, self.width())) {
+            [Some(top), Some(bottom)] if top != bottom => format!("{}[{top}:{bottom}]", self.name),
+            _ => self.bit_name(bits.start),
+        }
+    }
+
+    /// The name with its range, if it has several bits.
+    pub(crate) fn declaration(&self) -> String {
+        if self.width() == 1 { self.name.clone() } else { self.slice_name(0..self.width()) }
+    }
+
+    /// Finds a port by its exact name or, since VHDL is blind to case, by its only match in any case.
+    pub(crate) fn find(ports: &[Self], direction: &str, name: &str) -> Result<usize> {
+        let names = ports.iter().map(Port::name).collect_vec();
+        let any_case =
+            || names.iter().positions(|port| port.eq_ignore_ascii_case(name)).exactly_one().ok();
+        let exact = names.iter().position(|&port| port == name);
+        exact.or_else(any_case).ok_or_else(|| Error::unknown(direction, name, &names))
+    }
 }

@@ -26,8 +26,7 @@ pub struct Simulator<'a> {
 impl<'a> Simulator<'a> {
     /// Starts each flip-flop at its initial value, or at 0 if it has none.
     pub fn new(netlist: &'a Netlist) -> Self {
-        let state = netlist.flip_flops().map(|(_, flip_flop)| flip_flop.initial.unwrap_or(false));
-        Self::from_state(netlist, state.collect())
+        Self::from_state(netlist, netlist.initial_state())
     }
 
     pub(crate) fn from_state(netlist: &'a Netlist, state: Vec<bool>) -> Self {

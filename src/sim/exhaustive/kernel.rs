@@ -6,6 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u64x8};
 
 use super::Program;
+use super::operation::{Operation, TABLES};
 use crate::keyword::keyword_enum;
 use crate::netlist::TruthTable;
 
@@ -67,25 +68,11 @@ impl Block {
         Self(std::array::from_fn(|vector| std::array::from_fn(|index| word(8 * vector + index))))
     }
 
-    fn first_one(&self) -> Option<usize> {
-        let (index, word) =
-            self.0.as_flattened().iter().enumerate().find(|(_, word)| **word != 0)?;
+    /// The first lane in which the block differs from a filled one.
+    fn first_unlike(&self, background: u64) -> Option<usize> {
+        let words = self.0.as_flattened().iter().map(|word| word ^ background);
+        let (index, word) = words.enumerate().find(|&(_, word)| word != 0)?;
         Some(64 * index + word.trailing_zeros() as usize)
-    }
-}
-
-/// Any function of three slots. Bit `row` of the table is its value when operand `i` is bit `i` of `row`.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Operation {
-    pub table: u8,
-    pub operands: [u32; 3],
-    pub target: u32,
-}
-
-impl Operation {
-    pub fn copy(source: u32, target: u32, invert: bool) -> Self {
-        let table = TruthTable::INPUTS[0] as u8;
-        Self { table: if invert { !table } else { table }, operands: [source; 3], target }
     }
 }
 
@@ -113,6 +100,7 @@ fn run_with<S: fearless_simd::Simd>(
     memory: &mut [Block],
     steps: Range<u64>,
 ) -> Option<Hit> {
+    let when_false = u64::from(program.result.is_inverted).wrapping_neg();
     for step in steps.clone() {
         let (changed, tail) = match step.trailing_zeros() as usize {
             _ if step == steps.start => (program.tails.len(), 0),
@@ -124,56 +112,58 @@ fn run_with<S: fearless_simd::Simd>(
         for operation in &program.operations[tail..] {
             apply(simd, operation, memory);
         }
-        let result = &memory[program.result as usize];
-        if result.0.as_flattened().iter().fold(0, |any, word| any | word) != 0 {
-            return result.first_one().map(|lane| Hit { step, lane });
+        let result = &memory[program.result.slot as usize];
+        if result.0.as_flattened().iter().fold(0, |any, word| any | word ^ when_false) != 0 {
+            return result.first_unlike(when_false).map(|lane| Hit { step, lane });
         }
     }
     None
 }
 
-/// One arm for each of the 256 tables, in which the compiler folds the table into instructions.
+/// One arm for each table, in which the compiler folds the table into instructions.
 #[inline(always)]
 fn apply<S: fearless_simd::Simd>(simd: S, operation: &Operation, memory: &mut [Block]) {
-    seq_macro::seq!(TABLE in 0..=255 {
-        match operation.table {
-            #(TABLE => apply_table::<S, TABLE>(simd, operation, memory),)*
+    let [a, b, c] = operation.operands;
+    let operands = [&memory[a as usize], &memory[b as usize], &memory[c as usize]];
+    let result = seq_macro::seq!(FUNCTION in 0..40 {
+        match operation.function {
+            #(FUNCTION => compute::<S, FUNCTION>(simd, operands),)*
+            _ => unreachable!("there are 40 tables"),
         }
     });
-}
-
-#[inline(always)]
-fn apply_table<S: fearless_simd::Simd, const TABLE: u8>(
-    simd: S,
-    operation: &Operation,
-    memory: &mut [Block],
-) {
-    let (c_low, c_high) = (TABLE & 0b1111, TABLE >> 4);
-    let [a, b, c] = operation.operands;
-    let (a, b, c) = (&memory[a as usize].0, &memory[b as usize].0, &memory[c as usize].0);
-    let mut result = Block::filled(false);
-    for vector in 0..VECTORS {
-        let (a, b) = (u64x8::from_slice(simd, &a[vector]), u64x8::from_slice(simd, &b[vector]));
-        let c = u64x8::from_slice(simd, &c[vector]);
-        let value = two_inputs(simd, c_low, a, b) ^ (c & two_inputs(simd, c_high ^ c_low, a, b));
-        value.store_slice(&mut result.0[vector]);
+    let target = &mut memory[operation.target as usize];
+    for (vector, value) in target.0.iter_mut().zip(result) {
+        value.store_slice(vector);
     }
-    memory[operation.target as usize] = result;
 }
 
 #[inline(always)]
-fn two_inputs<S: fearless_simd::Simd>(simd: S, table: u8, a: u64x8<S>, b: u64x8<S>) -> u64x8<S> {
-    // Half of the tables are the complements of the others.
-    let is_inverted = table & 1 == 1;
-    let plain = match if is_inverted { !table & 0b1111 } else { table } {
-        0b0000 => u64x8::splat(simd, 0),
-        0b0010 => a & !b,
-        0b0100 => !a & b,
-        0b0110 => a ^ b,
-        0b1000 => a & b,
-        0b1010 => a,
-        0b1100 => b,
-        _ => a | b,
-    };
-    if is_inverted { !plain } else { plain }
+fn compute<S: fearless_simd::Simd, const FUNCTION: usize>(
+    simd: S,
+    [a, b, c]: [&Block; 3],
+) -> [u64x8<S>; VECTORS] {
+    let mut result = [u64x8::splat(simd, 0); VECTORS];
+    for (vector, value) in result.iter_mut().enumerate() {
+        let (a, b) = (u64x8::from_slice(simd, &a.0[vector]), u64x8::from_slice(simd, &b.0[vector]));
+        let c = u64x8::from_slice(simd, &c.0[vector]);
+        // `const` keeps the unused arms out of the code, which otherwise takes minutes to compile.
+        macro_rules! of_a_and_b {
+            ($table:expr) => {{
+                let plain = match const { (if $table & 1 == 1 { !$table } else { $table }) & 0b1111 } {
+                    0b0000 => *value,
+                    0b0010 => a & !b,
+                    0b0100 => !a & b,
+                    0b0110 => a ^ b,
+                    0b1000 => a & b,
+                    0b1010 => a,
+                    0b1100 => b,
+                    _ => a | b,
+                };
+                if const { $table & 1 == 1 } { !plain } else { plain }
+            }};
+        }
+        *value = of_a_and_b!(TABLES[FUNCTION])
+            ^ (c & of_a_and_b!(TABLES[FUNCTION] ^ TABLES[FUNCTION] >> 4));
+    }
+    result
 }

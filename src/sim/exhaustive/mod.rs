@@ -6,6 +6,7 @@
 
 mod kernel;
 mod mapping;
+mod operation;
 mod order;
 mod program;
 mod search;

@@ -31,15 +31,15 @@ impl InputOrder {
         let mut lanes = (0..graph.inputs().len()).collect_vec();
         let mut counted = Vec::new();
         while lanes.len() > LANE_INPUTS {
-            let disturbed = |&input: &&usize| -> usize {
+            let disturbed = |&input: &usize| -> usize {
                 steady
                     .iter()
-                    .filter(|(support, _)| support >> *input & 1 == 1)
+                    .filter(|(support, _)| support >> input & 1 == 1)
                     .map(|(_, gates)| gates)
                     .sum()
             };
             let input =
-                lanes.remove(lanes.iter().position_min_by_key(disturbed).expect("inputs remain"));
+                lanes.remove(lanes.iter().map(disturbed).position_min().expect("inputs remain"));
             steady.retain(|(support, _)| support >> input & 1 == 0);
             counted.push(input);
         }

@@ -4,15 +4,13 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::kernel::{Block, LANE_INPUTS, Operation};
+use super::kernel::{Block, LANE_INPUTS};
 use super::mapping::{self, Cut};
+use super::operation::{Operation, Stored};
 use super::order::InputOrder;
 use crate::logic::{Graph, Lit};
 
-/// The slot that always holds zeros.
-const ZERO_SLOT: u32 = 0;
-
-/// Slots 1 and up hold the counted inputs, then those across the lanes, then results.
+/// Slot 0 holds zeros. Then come the counted inputs, those across the lanes, and results.
 #[derive(Debug)]
 pub(crate) struct Program {
     /// The slowest to change come first, so that each step runs a tail of the list.
@@ -20,7 +18,7 @@ pub(crate) struct Program {
     /// Where that tail starts when the counted inputs up to each one have changed.
     pub(super) tails: Vec<usize>,
     /// Holds the root after the last operation.
-    pub(super) result: u32,
+    pub(super) result: Stored,
     slots: usize,
     counted: Vec<usize>,
     lanes: Vec<usize>,
@@ -36,7 +34,7 @@ impl Program {
         schedule.sort_by_key(|&(node, _)| Reverse(levels[node]));
 
         let mut slots =
-            Slots { of_node: vec![ZERO_SLOT; levels.len()], free: Vec::new(), count: 1 };
+            Slots { of_node: vec![Stored::default(); levels.len()], free: Vec::new(), count: 1 };
         for &input in counted.iter().chain(&lanes) {
             slots.assign(graph.inputs()[input].node());
         }
@@ -55,25 +53,22 @@ impl Program {
 
         let mut operations = Vec::new();
         for &(node, cut) in &schedule {
-            let mut operands = [ZERO_SLOT; 3];
+            let mut operands = [Stored::default(); 3];
             operands
                 .iter_mut()
                 .zip(cut.leaves())
                 .for_each(|(operand, leaf)| *operand = slots.of_node[leaf]);
             let finished = cut.leaves().filter(|&leaf| last_reader[leaf] == Some(node));
-            finished.for_each(|leaf| slots.free.push(slots.of_node[leaf]));
+            finished.for_each(|leaf| slots.free.push(slots.of_node[leaf].slot));
             if !is_kept(node) {
                 slots.assign(node);
             }
-            let table =
-                if node == root.node() && root.is_inverted() { !cut.table } else { cut.table };
-            operations.push(Operation { table, operands, target: slots.of_node[node] });
+            let (operation, stored) = Operation::new(cut.table, operands, slots.of_node[node].slot);
+            operations.push(operation);
+            slots.of_node[node] = stored;
         }
         let mut result = slots.of_node[root.node()];
-        if schedule.is_empty() {
-            operations.push(Operation::copy(result, slots.count, root.is_inverted()));
-            (result, slots.count) = (slots.count, slots.count + 1);
-        }
+        result.is_inverted ^= root.is_inverted();
         let tail =
             |changed| schedule.partition_point(|&(node, _)| usize::from(levels[node]) > changed);
         Self {
@@ -120,7 +115,7 @@ impl Program {
 }
 
 struct Slots {
-    of_node: Vec<u32>,
+    of_node: Vec<Stored>,
     free: Vec<u32>,
     count: u32,
 }
@@ -128,7 +123,7 @@ struct Slots {
 impl Slots {
     /// Takes the slot freed last, which is the likeliest to be in the cache.
     fn assign(&mut self, node: usize) {
-        self.of_node[node] = self.free.pop().unwrap_or_else(|| {
+        self.of_node[node].slot = self.free.pop().unwrap_or_else(|| {
             self.count += 1;
             self.count - 1
         });

@@ -1,0 +1,132 @@
+//! The BDD engine.
+
+use itertools::Itertools;
+use oxidd::bcdd::{BCDDFunction as Function, BCDDManagerRef, new_manager};
+use oxidd::util::OptBool;
+use oxidd::{BooleanFunction, Manager, ManagerRef};
+
+use super::Outcome;
+use super::goal::Goal;
+use crate::Engine;
+use crate::logic::{Lit, Term};
+use crate::options::Budget;
+
+/// About 600 MB.
+pub(super) const MAX_NODES: usize = 1 << 24;
+/// Operations recurse once for each variable.
+const STACK_PER_VARIABLE: usize = 1 << 10;
+const BASE_STACK: usize = 1 << 22;
+
+pub(super) fn too_large() -> Outcome {
+    Outcome::Open(format!(
+        "the BDD grew past {MAX_NODES} nodes. The `auto` engine may find a proof"
+    ))
+}
+
+/// None if neither order of the inputs fits in `nodes`.
+pub(super) fn decide(goal: &Goal, nodes: usize, budget: &Budget) -> Option<Outcome> {
+    let declared = (0..goal.inputs()).collect_vec();
+    let mut depth_first =
+        goal.graph.support(&[goal.bad]).chain(0..goal.inputs()).unique().collect_vec();
+    depth_first.reverse();
+    let attempt = |order: &Vec<usize>| Builder::new(goal, order, nodes, budget).decide();
+    let work = || [declared, depth_first].iter().dedup().find_map(attempt);
+    let thread =
+        std::thread::Builder::new().stack_size(BASE_STACK + STACK_PER_VARIABLE * goal.inputs());
+    std::thread::scope(|scope| thread.spawn_scoped(scope, work).ok()?.join().ok()?)
+}
+
+struct Builder<'a> {
+    goal: &'a Goal,
+    budget: &'a Budget,
+    capacity: usize,
+    /// The variable of each input. Variable 0 is tested first.
+    variables: Vec<u32>,
+    /// Dropped once the last reader has been built.
+    functions: Vec<Option<Function>>,
+    readers: Vec<usize>,
+    built: usize,
+    manager: BCDDManagerRef,
+}
+
+impl<'a> Builder<'a> {
+    fn new(goal: &'a Goal, order: &[usize], capacity: usize, budget: &'a Budget) -> Self {
+        let manager = new_manager(capacity, capacity / 4, 1);
+        manager.with_manager_exclusive(|manager| manager.add_vars(order.len() as u32));
+        let mut variables = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&input, variable)| variables[input] = variable);
+        let terms = goal.graph.terms();
+        let mut readers = vec![0; terms.len()];
+        let operands =
+            goal.graph.walk(&goal.differences).flat_map(|node| terms[node].operand_nodes());
+        operands
+            .chain(goal.differences.iter().map(|lit| lit.node()))
+            .for_each(|node| readers[node] += 1);
+        let functions = vec![None; terms.len()];
+        Self { goal, budget, capacity, variables, functions, readers, built: 0, manager }
+    }
+
+    fn decide(mut self) -> Option<Outcome> {
+        for &difference in &self.goal.differences {
+            self.build(difference.node())?;
+            if let Some(cube) = self.read(difference)?.pick_cube(|_, _, _| false) {
+                let value = |&variable: &u32| cube[variable as usize] == OptBool::True;
+                return Some(Outcome::Refuted(
+                    self.variables.iter().map(value).collect(),
+                    Engine::Bdd,
+                ));
+            }
+        }
+        Some(self.goal.proved_by(Engine::Bdd))
+    }
+
+    fn build(&mut self, root: usize) -> Option<()> {
+        let mut path = vec![root];
+        while let Some(&node) = path.last() {
+            let term = self.goal.graph.terms()[node];
+            if self.functions[node].is_some() {
+                path.pop();
+            } else if let Some(operand) =
+                term.operand_nodes().find(|&n| self.functions[n].is_none())
+            {
+                path.push(operand);
+            } else {
+                self.functions[node] = Some(self.function(term)?);
+                self.make_room()?;
+            }
+        }
+        Some(())
+    }
+
+    fn function(&mut self, term: Term) -> Option<Function> {
+        match term {
+            Term::False => Some(self.manager.with_manager_shared(Function::f)),
+            Term::Input(index) => {
+                let variable = self.variables[index as usize];
+                self.manager.with_manager_shared(|manager| Function::var(manager, variable)).ok()
+            }
+            Term::And(a, b) => self.read(a)?.and(&self.read(b)?).ok(),
+            Term::Xor(a, b) => self.read(a)?.xor(&self.read(b)?).ok(),
+        }
+    }
+
+    fn read(&mut self, lit: Lit) -> Option<Function> {
+        self.readers[lit.node()] -= 1;
+        let slot = &mut self.functions[lit.node()];
+        let function = if self.readers[lit.node()] == 0 { slot.take() } else { slot.clone() }?;
+        if lit.is_inverted() { function.not_owned().ok() } else { Some(function) }
+    }
+
+    /// Collects garbage before the manager's own thread would, so that the outcome is repeatable.
+    fn make_room(&mut self) -> Option<()> {
+        self.built += 1;
+        self.budget.report("building BDDs", self.built as f64 / self.functions.len() as f64);
+        let is_full = self.manager.with_manager_shared(|manager| {
+            manager.approx_num_inner_nodes() > self.capacity / 4 * 3 && {
+                manager.gc();
+                manager.num_inner_nodes() > self.capacity / 2
+            }
+        });
+        (!is_full && !self.budget.is_spent()).then_some(())
+    }
+}

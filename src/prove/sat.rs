@@ -1,0 +1,131 @@
+//! A SAT solver that takes in the gates of a graph as they are asked about.
+
+use std::time::Instant;
+
+use cadical::{Callbacks, Solver};
+use rustc_hash::FxHashMap;
+
+use crate::logic::{Graph, Lit, Term};
+use crate::options::Budget;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Answer {
+    Satisfiable,
+    Unsatisfiable,
+    /// The conflicts or the time ran out.
+    Unknown,
+}
+
+struct Watch {
+    deadline: Option<Instant>,
+    learned: u64,
+}
+
+impl Callbacks for Watch {
+    fn terminate(&mut self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    fn max_length(&self) -> i32 {
+        i32::MAX
+    }
+
+    fn learn(&mut self, _clause: &[i32]) {
+        self.learned += 1;
+    }
+}
+
+/// Every call must pass the same graph, which may have grown.
+pub(crate) struct Sat {
+    solver: Solver<Watch>,
+    variables: FxHashMap<usize, i32>,
+}
+
+impl Sat {
+    pub fn new(budget: &Budget) -> Self {
+        let mut solver = Solver::new();
+        let deadline = Instant::now().checked_add(budget.remaining());
+        solver.set_callbacks(Some(Watch { deadline, learned: 0 }));
+        Self { solver, variables: FxHashMap::default() }
+    }
+
+    /// The nodes taken in so far.
+    pub fn size(&self) -> usize {
+        self.variables.len()
+    }
+
+    /// About the number of conflicts met so far.
+    pub fn effort(&mut self) -> u64 {
+        self.solver.get_callbacks().map_or(0, |watch| watch.learned)
+    }
+
+    /// From now on, one of `lits` is true.
+    pub fn add_clause(&mut self, graph: &Graph, lits: &[Lit]) {
+        let clause = self.literals(graph, lits);
+        self.solver.add_clause(clause);
+    }
+
+    /// Whether all of `assumptions` can be true.
+    pub fn solve(&mut self, graph: &Graph, assumptions: &[Lit], conflicts: u64) -> Answer {
+        let assumptions = self.literals(graph, assumptions);
+        let limit = i32::try_from(conflicts).unwrap_or(-1);
+        self.solver.set_limit("conflicts", limit).expect("the solver limits conflicts");
+        match self.solver.solve_with(assumptions) {
+            Some(true) => Answer::Satisfiable,
+            Some(false) => Answer::Unsatisfiable,
+            None => Answer::Unknown,
+        }
+    }
+
+    /// After a satisfiable call, the value of an input. None if it does not matter.
+    pub fn value(&self, input: Lit) -> Option<bool> {
+        let variable = *self.variables.get(&input.node())?;
+        let is_known = variable <= self.solver.max_variable();
+        Some(is_known.then(|| self.solver.value(variable))?? != input.is_inverted())
+    }
+
+    /// After an unsatisfiable call, whether an assumption was part of the reason.
+    pub fn was_needed(&self, assumption: Lit) -> bool {
+        self.solver.failed(self.literal(assumption))
+    }
+
+    /// After a satisfiable call, a value for each input of the graph.
+    pub fn vector(&self, graph: &Graph) -> Vec<bool> {
+        graph.inputs().iter().map(|&input| self.value(input).unwrap_or(false)).collect()
+    }
+
+    fn literals(&mut self, graph: &Graph, lits: &[Lit]) -> Vec<i32> {
+        lits.iter().for_each(|lit| self.encode(graph, lit.node()));
+        lits.iter().map(|&lit| self.literal(lit)).collect()
+    }
+
+    fn literal(&self, lit: Lit) -> i32 {
+        self.variables[&lit.node()] * if lit.is_inverted() { -1 } else { 1 }
+    }
+
+    fn encode(&mut self, graph: &Graph, root: usize) {
+        let mut path = vec![root];
+        while let Some(&node) = path.last() {
+            let term = graph.terms()[node];
+            let is_new = |node: &usize| !self.variables.contains_key(node);
+            if let Some(operand) = term.operand_nodes().find(is_new) {
+                path.push(operand);
+            } else if path.pop().is_some_and(|node| is_new(&node)) {
+                self.define(node, term);
+            }
+        }
+    }
+
+    fn define(&mut self, node: usize, term: Term) {
+        let own = self.variables.len() as i32 + 1;
+        self.variables.insert(node, own);
+        let [a, b] = term.operands().map_or([0; 2], |lits| lits.map(|lit| self.literal(lit)));
+        let clauses: &[&[i32]] = match term {
+            Term::Input(_) => &[],
+            Term::False => &[&[-own]],
+            Term::And(..) => &[&[-own, a], &[-own, b], &[own, -a, -b]],
+            Term::Xor(..) => &[&[-own, a, b], &[-own, -a, -b], &[own, -a, b], &[own, a, -b]],
+        };
+        clauses.iter().for_each(|clause| self.solver.add_clause(clause.iter().copied()));
+    }
+}

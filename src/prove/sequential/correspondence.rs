@@ -1,0 +1,95 @@
+//! Finds the flip-flops that are always equal, opposite or constant, by induction.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::logic::{Latch, Lit, Machine};
+use crate::options::Budget;
+use crate::prove::{Claim, Evidence, Outcome, prove, sample};
+
+const RANDOM_ROUNDS: usize = 8;
+
+/// A guess: the latches of a class always differ from their initial values together.
+pub(super) struct Classes {
+    /// In the order of their nodes, each with its position in the machine.
+    latches: Vec<(usize, Latch)>,
+    /// For each, the first latch of its class. None is the class of those that never change.
+    leaders: Vec<Option<usize>>,
+}
+
+impl Classes {
+    pub fn new(machine: &Machine) -> Self {
+        let latches =
+            machine.latches.iter().copied().enumerate().sorted_by_key(|(_, latch)| latch.current);
+        Self { latches: latches.collect(), leaders: vec![None; machine.latches.len()] }
+    }
+
+    /// Takes in 64 states, with a word for each latch of the machine. Returns whether any class split.
+    pub fn split(&mut self, state: &[u64]) -> bool {
+        let mut first_with = FxHashMap::from_iter([((None, 0), None)]);
+        let mut has_split = false;
+        for (index, ((position, latch), leader)) in
+            self.latches.iter().zip(&mut self.leaders).enumerate()
+        {
+            let changed = state[*position] ^ u64::from(latch.initial).wrapping_neg();
+            let first = *first_with.entry((*leader, changed)).or_insert(Some(index));
+            has_split |= std::mem::replace(leader, first) != first;
+        }
+        has_split
+    }
+
+    /// Splits classes until the guess follows from itself, and gives the machine with each class as one latch.
+    pub fn merge(
+        mut self,
+        machine: &Machine,
+        claims: &[Claim],
+        budget: &Budget,
+    ) -> (Machine, Vec<Claim>, Evidence) {
+        for attempt in 0.. {
+            let mut stand_ins = vec![None; machine.graph.terms().len()];
+            for (latch, leader) in self.followers(|latch| latch.current) {
+                stand_ins[latch.current.node()] = Some(leader);
+            }
+            let nexts = machine.latches.iter().map(|latch| Claim::never(latch.next));
+            let steps = self
+                .followers(|latch| latch.next)
+                .map(|(latch, leader)| Claim::equal(latch.next, leader));
+            let all = claims.iter().cloned().chain(nexts).chain(steps).collect_vec();
+            let (merged, mut claims_and_nexts) =
+                machine.rebuilt(&all, |_| true, |node| stand_ins[node]);
+            let steps = claims_and_nexts.split_off(claims.len() + machine.latches.len());
+            let nexts = claims_and_nexts.split_off(claims.len());
+            let mut split_on = |inputs: &[u64]| {
+                let words = merged.graph.simulate(inputs);
+                self.split(&nexts.iter().map(|next| next.actual.word(&words)).collect_vec())
+            };
+            let random = |round| {
+                sample::patterns(merged.graph.inputs().len(), attempt * RANDOM_ROUNDS + round)
+            };
+            if (0..RANDOM_ROUNDS).filter(|&round| split_on(&random(round))).count() > 0 {
+                continue;
+            }
+            match prove(&merged.graph, &steps, budget) {
+                Outcome::Proved(evidence) => return (merged, claims_and_nexts, evidence),
+                Outcome::Refuted(vector, _) if split_on(&sample::around(&vector, attempt)) => {}
+                _ => break,
+            }
+        }
+        (machine.clone(), claims.to_vec(), Evidence::default())
+    }
+
+    /// Each latch that leads no class, with what its `pin` is guessed to equal.
+    fn followers(&self, pin: impl Fn(&Latch) -> Lit) -> impl Iterator<Item = (Latch, Lit)> {
+        let all = self.latches.iter().zip(&self.leaders).enumerate();
+        all.filter(|&(index, (_, &leader))| leader != Some(index)).map(
+            move |(_, ((_, latch), leader))| {
+                let leader = leader.map(|leader| &self.latches[leader].1);
+                (
+                    *latch,
+                    leader.map_or(Lit::FALSE, |leader| pin(leader) ^ leader.initial)
+                        ^ latch.initial,
+                )
+            },
+        )
+    }
+}

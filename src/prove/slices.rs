@@ -1,0 +1,189 @@
+//! Takes claims apart into independent pieces, and proves pieces that are built alike only once.
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::goal::{Goal, Shape, sides};
+use super::{Claim, Evidence, Outcome, count, out_of_time, portfolio, sample};
+use crate::Engine;
+use crate::logic::{Graph, Lit};
+use crate::options::Budget;
+use crate::sim::exhaustive::MAX_INPUTS;
+
+/// Up to this many inputs, enumerating is quicker than looking for structure.
+const FEW_INPUTS: usize = 24;
+
+pub(super) struct Prover<'a> {
+    budget: &'a Budget,
+    /// Proved or open. A refutation ends the run.
+    settled: FxHashMap<Shape, Outcome>,
+    counted: FxHashMap<Shape, Option<Outcome>>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(budget: &'a Budget) -> Self {
+        Self { budget, settled: FxHashMap::default(), counted: FxHashMap::default() }
+    }
+
+    pub fn prove(&mut self, graph: &Graph, claims: &[Claim]) -> Outcome {
+        let mut narrow: IndexMap<Vec<usize>, Vec<Claim>> = IndexMap::new();
+        let mut wide = Vec::new();
+        for claim in claims.iter().filter(|claim| claim.actual != claim.expected) {
+            match support_within(graph, claim, FEW_INPUTS) {
+                _ if self.budget.is_spent() => return out_of_time(self.budget),
+                Some(support) => narrow.entry(support).or_default().push(claim.clone()),
+                None => wide.push(claim.clone()),
+            }
+        }
+        let narrow = Outcome::all(narrow.values().map(|claims| self.decide(graph, claims)));
+        if wide.is_empty() || matches!(narrow, Outcome::Refuted(..)) {
+            return narrow;
+        }
+        Outcome::all([narrow, self.prove_wide(graph, wide)])
+    }
+
+    fn prove_wide(&mut self, graph: &Graph, claims: Vec<Claim>) -> Outcome {
+        let engine = self.budget.engine();
+        if matches!(engine, Engine::Auto | Engine::Sim | Engine::Count) {
+            let goal = Goal::new(graph, &claims);
+            if let Some(vector) = sample::find(&goal.graph, goal.bad) {
+                return Outcome::Refuted(goal.widen(&vector, graph), Engine::Sim);
+            }
+        }
+        let (mut outcomes, mut rest) = (Vec::new(), Vec::new());
+        for claim in claims {
+            if self.budget.is_spent() {
+                return out_of_time(self.budget);
+            }
+            match self.by_structure(graph, &claim) {
+                Some(refuted @ Outcome::Refuted(..)) => return refuted,
+                Some(outcome) => outcomes.push(outcome),
+                None => rest.push(claim),
+            }
+        }
+        let groups = match engine {
+            Engine::Sim => enumerable_groups(graph, rest),
+            _ => independent_groups(graph, rest, |claim| vec![claim.actual, claim.expected]),
+        };
+        let decided = groups.iter().map(|claims| self.decide(graph, claims));
+        Outcome::all(outcomes.into_iter().chain(decided))
+    }
+
+    fn by_structure(&mut self, graph: &Graph, claim: &Claim) -> Option<Outcome> {
+        let over_cut = self.over_cut(graph, claim).map(Outcome::Proved);
+        over_cut.or_else(|| self.by_parts(graph, claim)).or_else(|| self.by_counting(graph, claim))
+    }
+
+    /// What holds for every value of the cut holds for the values that it can take.
+    fn over_cut(&mut self, graph: &Graph, claim: &Claim) -> Option<Evidence> {
+        let sides = [claim.actual, claim.expected];
+        let (above, roots) = graph.above(claim.cut.as_ref()?, &sides)?;
+        match self.prove(&above, &[Claim::equal(roots[0], roots[1])]) {
+            Outcome::Proved(evidence) => Some(evidence),
+            _ => None,
+        }
+    }
+
+    /// Two wide ANDs (or ORs) are equal if their parts over each independent set of inputs are.
+    fn by_parts(&mut self, whole: &Graph, claim: &Claim) -> Option<Outcome> {
+        let goal = Goal::new(whole, std::slice::from_ref(claim));
+        let mut graph = goal.graph.clone();
+        let sides = goal.sides[0].map(|side| side ^ goal.sides[0][1].is_inverted());
+        let parts = |side: usize| graph.conjuncts(sides[side]).into_iter().map(move |l| (side, l));
+        let parts = parts(0).chain(parts(1)).collect_vec();
+        let groups = independent_groups(&graph, parts, |&(_, lit)| vec![lit]);
+        if groups.len() < 2 {
+            return None;
+        }
+        let mut claim_of = |group: &Vec<(usize, Lit)>| {
+            let [actual, expected] = [0, 1].map(|side| {
+                graph.all(group.iter().filter(|part| part.0 == side).map(|part| part.1))
+            });
+            Claim::equal(actual, expected)
+        };
+        let claims = groups.iter().map(&mut claim_of).collect_vec();
+        match self.prove(&graph, &claims) {
+            Outcome::Open(_) => None,
+            // Another part may hide the difference.
+            Outcome::Refuted(vector, _) if !graph.evaluate(&vector, &[goal.bad])[0] => None,
+            outcome => Some(outcome.map(|vector| goal.widen(&vector, whole))),
+        }
+    }
+
+    fn by_counting(&mut self, graph: &Graph, claim: &Claim) -> Option<Outcome> {
+        if !matches!(self.budget.engine(), Engine::Auto | Engine::Count) {
+            return None;
+        }
+        let goal = Goal::new(graph, std::slice::from_ref(claim));
+        let counted = self.counted.entry(goal.shape());
+        let outcome = counted.or_insert_with(|| count::decide(&goal, self.budget)).clone()?;
+        Some(outcome.map(|vector| goal.widen(&vector, graph)))
+    }
+
+    fn decide(&mut self, graph: &Graph, claims: &[Claim]) -> Outcome {
+        let goal = Goal::new(graph, claims);
+        let settled = self.settled.entry(goal.shape());
+        let outcome = settled.or_insert_with(|| portfolio::decide(&goal, self.budget)).clone();
+        outcome.map(|vector| goal.widen(&vector, graph))
+    }
+}
+
+fn support_within(graph: &Graph, claim: &Claim, limit: usize) -> Option<Vec<usize>> {
+    let support = graph.support(&sides(std::slice::from_ref(claim))).take(limit + 1);
+    Some(support.sorted().collect_vec()).filter(|support| support.len() <= limit)
+}
+
+/// Claims share a run with the widest one whose inputs include theirs.
+fn enumerable_groups(graph: &Graph, claims: Vec<Claim>) -> Vec<Vec<Claim>> {
+    let mut groups: Vec<(Option<Vec<usize>>, Vec<Claim>)> = Vec::new();
+    let supports = claims.into_iter().map(|c| (support_within(graph, &c, MAX_INPUTS), c));
+    let widest_first = |(support, _): &(Option<Vec<usize>>, _)| {
+        std::cmp::Reverse(support.as_ref().map_or(0, Vec::len))
+    };
+    for (support, claim) in supports.sorted_by_key(widest_first) {
+        let covers = |wider: &Option<Vec<usize>>| match (wider, &support) {
+            (Some(wider), Some(own)) => own.iter().all(|input| wider.binary_search(input).is_ok()),
+            (wider, own) => wider == own,
+        };
+        match groups.iter_mut().find(|(wider, _)| covers(wider)) {
+            Some((_, group)) => group.push(claim),
+            None => groups.push((support, vec![claim])),
+        }
+    }
+    groups.into_iter().map(|(_, group)| group).collect()
+}
+
+/// Groups items so that no two groups share any logic.
+fn independent_groups<T>(
+    graph: &Graph,
+    items: Vec<T>,
+    lits: impl Fn(&T) -> Vec<Lit>,
+) -> Vec<Vec<T>> {
+    let mut leaders = (0..items.len()).collect_vec();
+    let leader = |leaders: &mut Vec<usize>, mut item: usize| {
+        while leaders[item] != item {
+            leaders[item] = leaders[leaders[item]];
+            item = leaders[item];
+        }
+        item
+    };
+    let mut owners: FxHashMap<usize, usize> = FxHashMap::default();
+    for (index, item) in items.iter().enumerate() {
+        let mut pending = lits(item).into_iter().map(Lit::node).filter(|&n| n != 0).collect_vec();
+        while let Some(node) = pending.pop() {
+            match owners.insert(node, index) {
+                Some(owner) => {
+                    let earlier = leader(&mut leaders, owner);
+                    leaders[earlier] = index;
+                }
+                None => pending.extend(graph.terms()[node].operand_nodes()),
+            }
+        }
+    }
+    let mut groups: IndexMap<usize, Vec<T>> = IndexMap::new();
+    for (index, item) in items.into_iter().enumerate() {
+        groups.entry(leader(&mut leaders, index)).or_default().push(item);
+    }
+    groups.into_values().collect()
+}

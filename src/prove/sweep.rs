@@ -1,0 +1,177 @@
+//! The SAT engine. If a goal is not easy, it first merges the inner nodes that it can prove equal.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::goal::Goal;
+use super::{Answer, Outcome, Sat, sample};
+use crate::Engine;
+use crate::logic::{Graph, Lit, Term};
+use crate::options::Budget;
+
+const SIGNATURE_ROUNDS: usize = 16;
+/// The share of a round's conflicts that one pair of inner nodes may take.
+const PAIR_SHARE: u64 = 40;
+/// A solver spends time on every variable that it holds, so a full one is replaced.
+const SWEEP_VARIABLES: usize = 3000;
+const CALLS_PER_SOLVER: usize = 100;
+
+pub(super) struct SatEngine<'a> {
+    goal: &'a Goal,
+    budget: &'a Budget,
+    /// Has the goal's inputs.
+    graph: Graph,
+    /// The differences that are not yet proved impossible, last first.
+    open: Vec<Lit>,
+    sat: Sat,
+    attempts: usize,
+}
+
+impl<'a> SatEngine<'a> {
+    pub fn new(goal: &'a Goal, budget: &'a Budget) -> Self {
+        let open = goal.differences.iter().rev().copied().collect();
+        Self { goal, budget, graph: goal.graph.clone(), open, sat: Sat::new(budget), attempts: 0 }
+    }
+
+    /// Goes on until one claim has taken `conflicts` without an answer.
+    pub fn advance(&mut self, conflicts: u64) -> Option<Outcome> {
+        self.attempts += 1;
+        if self.attempts > 1 {
+            self.merge_equal_nodes(conflicts);
+        }
+        while let Some(&difference) = self.open.last() {
+            self.budget.report(
+                "solving",
+                1.0 - self.open.len() as f64 / self.goal.differences.len() as f64,
+            );
+            match self.sat.solve(&self.graph, &[difference], conflicts) {
+                Answer::Satisfiable => {
+                    return Some(Outcome::Refuted(self.sat.vector(&self.graph), Engine::Sat));
+                }
+                Answer::Unsatisfiable => self.sat.add_clause(&self.graph, &[!difference]),
+                Answer::Unknown => return None,
+            }
+            self.open.pop();
+        }
+        Some(self.goal.proved_by(Engine::Sat))
+    }
+
+    fn merge_equal_nodes(&mut self, conflicts: u64) {
+        let mut sweep = Sweep::new(&self.graph, self.budget, conflicts);
+        sweep.run(&self.open);
+        if sweep.merges > 0 {
+            self.open.iter_mut().for_each(|lit| *lit = lit.mapped(&sweep.copies));
+            self.graph = sweep.merged;
+            self.sat = Sat::new(self.budget);
+        }
+    }
+}
+
+struct Sweep<'a> {
+    graph: &'a Graph,
+    budget: &'a Budget,
+    merged: Graph,
+    copies: Vec<Lit>,
+    merges: usize,
+    /// Equal for nodes that were equal, or always opposite, on every vector so far.
+    signatures: Vec<u64>,
+    /// The value of each node on the first vector.
+    phases: Vec<bool>,
+    first_with: FxHashMap<u64, usize>,
+    sat: Sat,
+    calls: usize,
+    conflicts_per_pair: u64,
+    /// How many more pairs may stay undecided before the rest is just copied.
+    patience: u64,
+}
+
+impl<'a> Sweep<'a> {
+    fn new(graph: &'a Graph, budget: &'a Budget, conflicts: u64) -> Self {
+        let patterns = |round| sample::patterns(graph.inputs().len(), round);
+        let mut sweep = Self {
+            graph,
+            budget,
+            merged: Graph::new(),
+            copies: Vec::new(),
+            merges: 0,
+            signatures: vec![0; graph.terms().len()],
+            phases: graph.simulate(&patterns(0)).iter().map(|word| word & 1 == 1).collect(),
+            first_with: FxHashMap::default(),
+            sat: Sat::new(budget),
+            calls: 0,
+            conflicts_per_pair: conflicts / PAIR_SHARE,
+            patience: 2 * PAIR_SHARE,
+        };
+        (0..SIGNATURE_ROUNDS).for_each(|round| sweep.refine(&patterns(round)));
+        sweep
+    }
+
+    fn run(&mut self, roots: &[Lit]) {
+        let mut is_needed = vec![false; self.signatures.len()];
+        self.graph.walk(roots).for_each(|node| is_needed[node] = true);
+        for (node, &term) in self.graph.terms().iter().enumerate() {
+            let copy = match term {
+                Term::Input(_) => self.merged.add_input(),
+                gate => self.merged.copy_gate(gate, |lit| lit.mapped(&self.copies)),
+            };
+            let is_tried = is_needed[node] && term.operands().is_some();
+            let copy = if is_tried { self.earlier_equal(node, copy) } else { copy };
+            self.first_with.entry(self.signatures[node]).or_insert(node);
+            self.copies.push(copy);
+        }
+    }
+
+    fn earlier_equal(&mut self, node: usize, copy: Lit) -> Lit {
+        while let Some(&earlier) = self.first_with.get(&self.signatures[node]) {
+            let twin = self.copies[earlier] ^ (self.phases[earlier] != self.phases[node]);
+            if twin == copy || self.patience == 0 || self.budget.is_spent() {
+                break;
+            }
+            self.calls += 1;
+            if self.calls > CALLS_PER_SOLVER && self.sat.size() > SWEEP_VARIABLES {
+                (self.sat, self.calls) = (Sat::new(self.budget), 0);
+            }
+            let differ = self.merged.xor(copy, twin);
+            match self.sat.solve(&self.merged, &[differ], self.conflicts_per_pair) {
+                Answer::Satisfiable => self.refine(&self.near_solution()),
+                Answer::Unsatisfiable => {
+                    self.merges += 1;
+                    return twin;
+                }
+                Answer::Unknown => {
+                    self.patience -= 1;
+                    break;
+                }
+            }
+        }
+        copy
+    }
+
+    /// The solver's vector, and 63 that differ from it in one input.
+    fn near_solution(&self) -> Vec<u64> {
+        let mut words = sample::patterns(self.graph.inputs().len(), 0);
+        let mut relevant = Vec::new();
+        for (index, &input) in self.merged.inputs().iter().enumerate() {
+            if let Some(value) = self.sat.value(input) {
+                words[index] = u64::from(value).wrapping_neg();
+                relevant.push(index);
+            }
+        }
+        let chosen = fastrand::Rng::with_seed(self.calls as u64).choose_multiple(relevant, 63);
+        chosen.into_iter().zip(1..).for_each(|(index, lane)| words[index] ^= 1u64 << lane);
+        words
+    }
+
+    fn refine(&mut self, inputs: &[u64]) {
+        let words = self.graph.simulate(inputs);
+        for (node, signature) in self.signatures.iter_mut().enumerate() {
+            let word = (Lit::of(node) ^ self.phases[node]).word(&words);
+            *signature = FxBuildHasher.hash_one((*signature, word));
+        }
+        self.first_with.clear();
+        for (node, &signature) in self.signatures[..self.copies.len()].iter().enumerate() {
+            self.first_with.entry(signature).or_insert(node);
+        }
+    }
+}

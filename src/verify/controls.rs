@@ -1,0 +1,79 @@
+//! Recognises resets and clock enables, which a registered voter has besides its replicas.
+
+use itertools::Itertools;
+
+use crate::logic::{Frame, Graph, Lit};
+use crate::netlist::Net;
+use crate::{Netlist, Port};
+
+/// Each input is tried at both values, which is too slow for a circuit with very many.
+const MAX_TRIED_NETS: usize = 50_000_000;
+
+/// A one-bit input that is held at the value at which the registers load.
+#[derive(Debug, Clone)]
+pub(crate) struct HeldControl {
+    pub name: String,
+    pub net: Net,
+    pub value: bool,
+    pub is_reset: bool,
+}
+
+impl HeldControl {
+    pub fn note(&self) -> String {
+        let kind = if self.is_reset { "reset" } else { "clock enable" };
+        format!("The {kind} `{}` is held at {}.", self.name, u8::from(self.value))
+    }
+}
+
+/// A reset needs to look like one by name too, since ordinary data can also force a register.
+pub(crate) fn find(netlist: &Netlist) -> Vec<HeldControl> {
+    let candidates =
+        netlist.inputs().iter().filter(|port| port.width() == 1 && netlist.clock().is_some());
+    let (resets, others): (Vec<&Port>, Vec<&Port>) =
+        candidates.partition(|port| is_reset(netlist, port));
+    let mut held = Vec::new();
+    let others =
+        others.into_iter().take(MAX_TRIED_NETS / netlist.net_count()).map(|port| (port, false));
+    for (port, is_reset) in resets.into_iter().map(|port| (port, true)).chain(others) {
+        let net = port.nets()[0];
+        let control = |value| HeldControl { name: port.name().to_owned(), net, value, is_reset };
+        let idle = [false, true].map(|value| {
+            idle_flip_flops(netlist, &[&held[..], &[control(value)]].concat(), is_reset)
+        });
+        if idle[0] != idle[1] {
+            held.push(control(idle[0] > idle[1]));
+        }
+    }
+    held
+}
+
+fn is_reset(netlist: &Netlist, port: &Port) -> bool {
+    let name = port.name().to_lowercase();
+    let mut resets = netlist.flip_flops().filter_map(|(_, flip_flop)| flip_flop.async_reset());
+    ["rst", "reset", "clr", "clear"].iter().any(|word| name.replace("first", "").contains(word))
+        || resets.any(|reset| port.nets() == [reset.control.signal])
+}
+
+/// How many flip-flops take a constant or, if not `forced`, keep their value.
+fn idle_flip_flops(netlist: &Netlist, held: &[HeldControl], forced: bool) -> usize {
+    let mut graph = Graph::new();
+    let free = free_lits(&mut graph, netlist, held, &[]);
+    let state = graph.add_inputs(netlist.flip_flops().count());
+    let next = Frame::new(&mut graph, netlist, &free, &state).next_state;
+    let is_idle = |&(next, own): &(Lit, Lit)| if forced { next.is_constant() } else { next == own };
+    next.into_iter().zip(state).filter(is_idle).count()
+}
+
+/// A new input for each free net that is not held. Those of `first` come first, in its order.
+pub(crate) fn free_lits(
+    graph: &mut Graph,
+    netlist: &Netlist,
+    held: &[HeldControl],
+    first: &[Net],
+) -> Vec<Lit> {
+    let mut lits = vec![None; netlist.net_count()];
+    held.iter().for_each(|control| lits[control.net.index()] = Some(Lit::constant(control.value)));
+    let nets = netlist.free_nets();
+    let mut lit = |net: &Net| *lits[net.index()].get_or_insert_with(|| graph.add_input());
+    first.iter().chain(&nets).map(&mut lit).collect_vec().split_off(first.len())
+}

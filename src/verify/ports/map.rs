@@ -1,0 +1,92 @@
+//! What the user says about ports.
+
+use itertools::Itertools;
+
+use super::Signal;
+use crate::cells::Role;
+use crate::keyword::same_word;
+use crate::{Error, Flag, Netlist, Port, Result};
+
+const ALL_REPLICAS: &str = "x";
+
+/// The ports that play roles in a cell, where they are not to be inferred.
+///
+/// ```
+/// let map = outvote::PortMap::default()
+///     .with("x", "north,south,west")
+///     .with("y", "bus[7:0]")
+///     .with("mismatch", "!all_equal");
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct PortMap {
+    entries: Vec<(String, String)>,
+}
+
+/// A map with its ports looked up.
+#[derive(Default)]
+pub(crate) struct Mapped {
+    /// None for an output that is to stay unchecked.
+    pub roles: Vec<(Role, Option<Signal>)>,
+    /// One port that holds all replicas.
+    pub packed: Option<Port>,
+}
+
+impl PortMap {
+    /// Gives a role to a port, a slice of one, or a list of those with the lowest bits first.
+    ///
+    /// The role `x` takes all replicas, as a list or as one packed port. `!` marks a port as
+    /// active low. An output role with an empty text is left unchecked.
+    pub fn with(mut self, role: impl Into<String>, ports: impl Into<String>) -> Self {
+        self.entries.push((role.into(), ports.into()));
+        self
+    }
+
+    pub(crate) fn resolve(&self, netlist: &Netlist) -> Result<Mapped> {
+        let mut mapped = Mapped::default();
+        for (role, text) in &self.entries {
+            if !same_word(ALL_REPLICAS, role) {
+                let role = parse_role(role)?;
+                let is_skipped = text.trim().is_empty() && !role.is_input();
+                let signal = (!is_skipped).then(|| parts(netlist, role, text)).transpose()?;
+                mapped.roles.push((role, signal.map(Signal::joined)));
+            } else if let Ok(index) = netlist.find_input(text.trim()) {
+                mapped.packed = Some(netlist.inputs()[index].clone());
+            } else {
+                let replicas = parts(netlist, Role::Replica(0), text)?.into_iter().enumerate();
+                mapped
+                    .roles
+                    .extend(replicas.map(|(index, signal)| (Role::Replica(index), Some(signal))));
+            }
+        }
+        let packed = mapped.packed.iter().map(|_| Role::Replica(0));
+        if let Some(role) =
+            mapped.roles.iter().map(|(role, _)| *role).chain(packed).duplicates().next()
+        {
+            return Err(Error::new(format!("the role `{role}` is mapped twice"))
+                .with_help("give each role once"));
+        }
+        Ok(mapped)
+    }
+}
+
+fn parts(netlist: &Netlist, role: Role, text: &str) -> Result<Vec<Signal>> {
+    let (ports, direction) =
+        if role.is_input() { (netlist.inputs(), "input") } else { (netlist.outputs(), "output") };
+    text.split(',').map(|part| Signal::parse(part, ports, direction)).collect()
+}
+
+fn parse_role(text: &str) -> Result<Role> {
+    let number =
+        text.trim().strip_prefix(['x', 'X']).and_then(|digits| digits.parse::<usize>().ok());
+    if let Some(index) = number.and_then(|number| number.checked_sub(1)) {
+        return Ok(Role::Replica(index));
+    }
+    let flags = Flag::ALL.iter().map(|&flag| Role::Flag(flag));
+    let roles = [Role::Replica(0), Role::Result].into_iter().chain(flags);
+    let roles = roles.chain([Role::Enable, Role::Spare, Role::Select, Role::Vote]).collect_vec();
+    let found = roles.iter().find(|role| role.is_called(text)).copied();
+    found.ok_or_else(|| {
+        Error::unknown("role", text, &roles.iter().map(Role::to_string).collect_vec())
+    })
+}

@@ -1,0 +1,255 @@
+//! What a verification found.
+
+use std::fmt;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::XMasking;
+use crate::error::{counted, list};
+use crate::keyword::keyword_enum;
+use crate::options::Budget;
+use crate::prove::{Evidence, Outcome};
+use crate::{Bits, Engine, Netlist, Port, Simulator};
+
+keyword_enum! {
+    /// The answer to a question about a circuit. The greatest of several is their joint verdict.
+    pub enum Verdict as "verdict" {
+        /// Every case was covered, by enumeration or proof.
+        Pass = "pass",
+        /// Neither a proof nor a counterexample was found.
+        Undecided = "undecided",
+        /// A counterexample was found, and replayed on the plain simulator.
+        Fail = "fail",
+    }
+}
+
+/// A value for each of some ports.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+pub struct PortValues(IndexMap<String, Bits>);
+
+impl PortValues {
+    /// The value of a port.
+    pub fn get(&self, port: &str) -> Option<&Bits> {
+        self.0.get(port)
+    }
+
+    /// The ports in their order.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Bits)> {
+        self.0.iter().map(|(port, value)| (port.as_str(), value))
+    }
+
+    pub(crate) fn new(values: impl IntoIterator<Item = (impl Into<String>, Bits)>) -> Self {
+        Self(values.into_iter().map(|(port, value)| (port.into(), value)).collect())
+    }
+
+    /// The inputs in each cycle of a trace over the netlist's free nets.
+    pub(crate) fn of_trace(netlist: &Netlist, trace: &[Vec<bool>]) -> Vec<Self> {
+        let mut simulator = Simulator::new(netlist);
+        let cycle = |free: &Vec<bool>| {
+            simulator.step_bits(free);
+            Self::new(netlist.inputs().iter().map(Port::name).zip(simulator.read(netlist.inputs())))
+        };
+        trace.iter().map(cycle).collect()
+    }
+}
+
+impl fmt::Display for PortValues {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.iter().map(|(port, value)| format!("{port}={value}")).format(" "))
+    }
+}
+
+/// Inputs on which an output is wrong.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The inputs. With state, those of the cycle that the wrong output answers.
+    #[serde(rename = "counterexample")]
+    pub inputs: PortValues,
+    /// What the wrong outputs should be.
+    pub expected: PortValues,
+    /// What they are.
+    pub actual: PortValues,
+    /// With state, the inputs of every cycle from the start to the one with the wrong output.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub trace: Vec<PortValues>,
+}
+
+impl Counterexample {
+    /// `answered` is the cycle of `trace` whose inputs the outputs were to answer.
+    pub(crate) fn new(
+        netlist: &Netlist,
+        trace: &[Vec<bool>],
+        answered: usize,
+        [expected, actual]: [PortValues; 2],
+    ) -> Self {
+        let mut trace = PortValues::of_trace(netlist, trace);
+        let inputs = trace[answered].clone();
+        if trace.len() == 1 && netlist.clock().is_none() {
+            trace.clear();
+        }
+        Self { inputs, expected, actual, trace }
+    }
+}
+
+impl fmt::Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.trace.is_empty() {
+            writeln!(f, "inputs    {}", self.inputs)?;
+        }
+        for (cycle, inputs) in self.trace.iter().enumerate() {
+            writeln!(f, "cycle {cycle:<3} {inputs}")?;
+        }
+        write!(f, "expected  {}\nactual    {}", self.expected, self.actual)
+    }
+}
+
+/// One statement about a circuit, and its verdict.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Property {
+    /// A short name, such as the role of the output.
+    pub name: String,
+    /// What was to be shown.
+    pub statement: String,
+    /// Whether it holds.
+    pub verdict: Verdict,
+    /// The engine that the verdict came from.
+    pub engine: Engine,
+    /// How the verdict was reached or, if there is none, how far the attempt got.
+    pub method: String,
+    /// Present if the verdict is a failure.
+    #[serde(flatten)]
+    pub counterexample: Option<Counterexample>,
+}
+
+impl Property {
+    /// A refutation holds None if the plain simulator did not confirm it.
+    pub(crate) fn new(
+        name: &str,
+        statement: String,
+        outcome: Outcome<Option<Counterexample>>,
+        budget: &Budget,
+    ) -> Self {
+        let (verdict, engine, method, counterexample) = match outcome {
+            Outcome::Proved(evidence) => {
+                (Verdict::Pass, evidence.engine, proof_in_words(evidence, budget), None)
+            }
+            Outcome::Refuted(Some(found), engine) => (
+                Verdict::Fail,
+                Some(engine),
+                format!("found by {engine}, replayed gate by gate"),
+                Some(found),
+            ),
+            Outcome::Refuted(None, engine) => {
+                let method = format!(
+                    "a counterexample from {engine} did not replay; this is a bug in outvote"
+                );
+                (Verdict::Undecided, Some(engine), method, None)
+            }
+            Outcome::Open(reason) => (Verdict::Undecided, None, reason, None),
+        };
+        let asked = match budget.engine() {
+            Engine::Auto if verdict == Verdict::Pass => Engine::Sim,
+            asked => asked,
+        };
+        Self {
+            name: name.to_owned(),
+            statement,
+            verdict,
+            engine: engine.unwrap_or(asked),
+            method,
+            counterexample,
+        }
+    }
+}
+
+fn proof_in_words(Evidence { engine, slices, inputs }: Evidence, budget: &Budget) -> String {
+    let scope = match slices {
+        1 => counted(inputs, "input"),
+        _ => format!("{slices} slices of up to {}", counted(inputs, "input")),
+    };
+    match engine {
+        None => "both sides reduce to the same gates".to_owned(),
+        Some(Engine::Sim) => format!("enumerated every vector of {scope} (sim, {})", budget.simd()),
+        Some(Engine::Count) => {
+            format!("proved over {scope} by following the number of ones (count)")
+        }
+        Some(engine) => format!("proved over {scope} ({engine})"),
+    }
+}
+
+impl fmt::Display for Property {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let verdict = self.verdict.as_str().to_uppercase();
+        write!(f, "  {verdict}  {}\n        {}", self.statement, self.method)?;
+        let lines = self.counterexample.iter().map(ToString::to_string).join("");
+        lines.lines().try_for_each(|line| write!(f, "\n        {line}"))
+    }
+}
+
+/// The verdict on a circuit, with all that it rests on. It prints as the command line shows it.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+#[must_use]
+pub struct Report {
+    /// A pass only if every property passed.
+    pub verdict: Verdict,
+    /// The engine behind the verdict: of several, the one that the hardest part needed.
+    pub engine: Engine,
+    /// What was verified, in a line.
+    pub subject: String,
+    /// That of the first property that failed.
+    #[serde(flatten)]
+    pub counterexample: Option<Counterexample>,
+    /// Each statement that was tried.
+    pub properties: Vec<Property>,
+    /// What was inferred or assumed on the way.
+    pub notes: Vec<String>,
+    /// The outputs that no property speaks of.
+    pub unchecked: Vec<String>,
+    /// For a voter of three or more replicas.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x_masking: Option<XMasking>,
+    /// What deserves a look, whatever the verdict.
+    pub warnings: Vec<String>,
+}
+
+impl Report {
+    pub(crate) fn new(subject: String, properties: Vec<Property>) -> Self {
+        let verdict =
+            properties.iter().map(|property| property.verdict).max().unwrap_or(Verdict::Undecided);
+        let deciding = properties.iter().filter(|property| property.verdict == verdict);
+        Self {
+            verdict,
+            engine: deciding.map(|property| property.engine).max().unwrap_or(Engine::Auto),
+            subject,
+            counterexample: properties.iter().find_map(|property| property.counterexample.clone()),
+            properties,
+            notes: Vec::new(),
+            unchecked: Vec::new(),
+            x_masking: None,
+            warnings: Vec::new(),
+        }
+    }
+}
+
+/// Without the warnings, which belong on standard error.
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.subject)?;
+        self.notes.iter().try_for_each(|note| writeln!(f, "  {note}"))?;
+        self.properties.iter().try_for_each(|property| writeln!(f, "{property}"))?;
+        self.x_masking.iter().try_for_each(|masking| writeln!(f, "  {masking}"))?;
+        if !self.unchecked.is_empty() {
+            writeln!(
+                f,
+                "  Not checked: {}",
+                self.unchecked.iter().map(|name| list(&[name])).format(", ")
+            )?;
+        }
+        write!(f, "verdict: {} (engine: {})", self.verdict, self.engine)
+    }
+}

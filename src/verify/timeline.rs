@@ -1,0 +1,136 @@
+//! A netlist over a few clock cycles, as one piece of logic.
+
+use std::collections::VecDeque;
+
+use itertools::Itertools;
+
+use super::controls::{self, HeldControl};
+use super::ports::Signal;
+use super::reference::Word;
+use crate::logic::{Frame, Graph, Lit, Trace};
+use crate::netlist::{MAX_NODES, Net, Node};
+use crate::{Bits, Error, Netlist, Result, Simulator};
+
+/// Where the flip-flops are in the first cycle.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Start {
+    AnyState,
+    /// At their initial values, this many cycles before the inputs in question.
+    Initial {
+        lead: usize,
+    },
+}
+
+pub(super) struct Timeline<'a> {
+    pub netlist: &'a Netlist,
+    pub graph: Graph,
+    /// The cycle of the inputs in question.
+    pub lead: usize,
+    free: Vec<Vec<Lit>>,
+    frames: Vec<Frame>,
+}
+
+impl<'a> Timeline<'a> {
+    /// The bits of `inputs` are interleaved from the top, an order in which words make small BDDs.
+    pub fn new(
+        netlist: &'a Netlist,
+        held: &[HeldControl],
+        inputs: &[Signal],
+        latency: usize,
+        start: Start,
+    ) -> Result<Self> {
+        let lead = if let Start::Initial { lead } = start { lead } else { 0 };
+        if (lead + latency) * netlist.net_count() > MAX_NODES {
+            return Err(Error::new(format!(
+                "over its latency of {latency} cycles, the circuit has more than the limit of {MAX_NODES} nets"
+            )));
+        }
+        let width = inputs.first().map_or(0, Signal::width);
+        let (words, others): (Vec<&Signal>, Vec<_>) =
+            inputs.iter().partition(|input| input.width() == width);
+        let columns =
+            (0..width).rev().flat_map(|bit| words.iter().map(move |word| word.pins[bit].net));
+        let order = others.iter().flat_map(|input| input.nets()).chain(columns).collect_vec();
+        let mut graph = Graph::new();
+        let mut state = match start {
+            Start::AnyState => graph.add_inputs(netlist.flip_flops().count()),
+            Start::Initial { .. } => {
+                netlist.initial_state().into_iter().map(Lit::constant).collect()
+            }
+        };
+        let (mut free, mut frames) = (Vec::new(), Vec::<Frame>::new());
+        for cycle in 0..=lead + latency {
+            free.push(controls::free_lits(&mut graph, netlist, held, &order));
+            frames.push(Frame::new(&mut graph, netlist, &free[cycle], &state));
+            state.clone_from(&frames[cycle].next_state);
+        }
+        Ok(Self { netlist, graph, lead, free, frames })
+    }
+
+    /// A signal `delay` cycles after the inputs in question.
+    pub fn word(&self, signal: &Signal, delay: usize) -> Word {
+        signal
+            .pins
+            .iter()
+            .map(|pin| self.frames[self.lead + delay].net(pin.net) ^ pin.is_inverted)
+            .collect()
+    }
+
+    /// Runs the inputs of a vector of the graph on the plain simulator, from the initial state.
+    pub fn replay(&self, vector: &[bool]) -> Replay<'a> {
+        let trace = self.free.iter().map(|lits| self.graph.evaluate(vector, lits)).collect_vec();
+        let mut simulator = Simulator::new(self.netlist);
+        let mut cycle = |free: &Vec<bool>| {
+            simulator.step_bits(free);
+            simulator.clone()
+        };
+        Replay { cycles: trace.iter().map(&mut cycle).skip(self.lead).collect(), trace }
+    }
+}
+
+pub(super) struct Replay<'a> {
+    pub trace: Trace,
+    /// From the cycle of the inputs in question on.
+    cycles: Vec<Simulator<'a>>,
+}
+
+impl Replay<'_> {
+    pub fn value(&self, signal: &Signal, delay: usize) -> Bits {
+        signal.pins.iter().map(|pin| self.cycles[delay].value(pin.net) != pin.is_inverted).collect()
+    }
+}
+
+/// For each net, the fewest flip-flops between it and any of some inputs.
+pub(super) struct Latencies(Vec<Option<usize>>);
+
+impl Latencies {
+    pub fn new(netlist: &Netlist, inputs: &[Signal]) -> Self {
+        let mut latencies = vec![None; netlist.net_count()];
+        if netlist.clock().is_none() {
+            return Self(latencies);
+        }
+        let mut readers: Vec<Vec<Net>> = vec![Vec::new(); netlist.net_count()];
+        for (net, node) in netlist.nodes() {
+            node.pins().iter().for_each(|pin| readers[pin.index()].push(net));
+        }
+        let mut pending: VecDeque<_> =
+            inputs.iter().flat_map(Signal::nets).map(|net| (net, 0)).collect();
+        while let Some((net, latency)) = pending.pop_front() {
+            if latencies[net.index()].is_some() {
+                continue;
+            }
+            latencies[net.index()] = Some(latency);
+            for &reader in &readers[net.index()] {
+                match netlist.node(reader) {
+                    Node::FlipFlop(_) => pending.push_back((reader, latency + 1)),
+                    _ => pending.push_front((reader, latency)),
+                }
+            }
+        }
+        Self(latencies)
+    }
+
+    pub fn of(&self, output: &Signal) -> usize {
+        output.nets().filter_map(|net| self.0[net.index()]).min().unwrap_or(0)
+    }
+}
