@@ -2,6 +2,7 @@
 
 mod bits;
 mod cells;
+mod design;
 mod error;
 mod files;
 mod formats;
@@ -14,16 +15,20 @@ mod rtl;
 mod sim;
 #[cfg(test)]
 mod testing;
+mod toml_file;
+mod tools;
 mod verify;
 
 pub use bits::Bits;
 pub use cells::{Cell, CellKind, CellOptions, Flag, Register, Style};
+pub use design::{Build, Design};
 pub use error::{Error, Place, Result};
 pub use files::write_file;
 pub use formats::{Language, ReadOptions, read};
 pub use netlist::{Netlist, Port, Stats};
 pub use options::{Engine, Options, Progress};
 pub use sim::{Simd, Simulator};
+pub use tools::{Installed, Tool, install_tools};
 pub use verify::{
     Counterexample, Function, Identification, Identity, MatchBy, NearMiss, PortMap, PortValues,
     Property, Report, TableFormat, TruthTable, Verdict, XMasking, check, equiv, identify,

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::keyword::keyword_enum;
 use crate::{Error, Result, Simd};
 
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
+pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
 const MAX_THREADS: usize = 1024;
 
 keyword_enum! {

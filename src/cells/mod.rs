@@ -11,8 +11,9 @@ pub use options::{CellKind, CellOptions, Flag, Register, Style};
 pub(crate) use options::{OptionError, OptionName};
 pub(crate) use spec::{RESET_PORT, Role, Spec};
 
+use crate::files::GENERATED_MARK;
+use crate::formats::Language;
 use crate::formats::hdl::TestBench;
-use crate::formats::{GENERATED_MARK, Language};
 use crate::rtl::Module;
 use crate::{Error, Netlist, Result};
 

@@ -8,7 +8,7 @@ mod port;
 mod stats;
 
 pub(crate) use cover::{Cover, Literal};
-pub(crate) use draft::{Draft, Origin, Unread, Wire};
+pub(crate) use draft::{Draft, Origin, Unread, Unsupported, Wire};
 pub(crate) use gate::{Control, FlipFlop, Gate, GateKind, Node, Reset, ResetKind, TruthTable};
 pub(crate) use port::Numbering;
 pub use port::Port;

@@ -32,7 +32,11 @@ impl Cell {
         let clears = reset.map(|reset| reset_property(&netlist, &reset, is_async, &budget));
         let whole =
             Report::new(checked.subject, checked.properties.into_iter().chain(clears).collect());
-        Ok(Report { x_masking: checked.x_masking, ..whole })
+        Ok(Report {
+            notes: vec![netlist.stats().to_string()],
+            x_masking: checked.x_masking,
+            ..whole
+        })
     }
 }
 

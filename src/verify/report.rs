@@ -236,7 +236,7 @@ impl Report {
     }
 }
 
-/// Without the warnings, which belong on standard error.
+/// Without the warnings, which belong on standard error. `{:#}` also leaves out the last line.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.subject)?;
@@ -250,6 +250,10 @@ impl fmt::Display for Report {
                 self.unchecked.iter().map(|name| list(&[name])).format(", ")
             )?;
         }
-        write!(f, "verdict: {} (engine: {})", self.verdict, self.engine)
+        if f.alternate() {
+            Ok(())
+        } else {
+            write!(f, "verdict: {} (engine: {})", self.verdict, self.engine)
+        }
     }
 }

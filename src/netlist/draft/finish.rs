@@ -207,6 +207,11 @@ impl<'a> Order<'a> {
             let inputs = match driver {
                 Driver::Node(node) => node.same_cycle_inputs(),
                 Driver::Alias(source) => std::slice::from_ref(source),
+                Driver::Refused(reason) => {
+                    return Err(self
+                        .draft
+                        .locate_at(origin, reason.error(&self.nearest_name(wire, &path))));
+                }
             };
             if let Some(&input) = inputs.get(step.inputs_seen) {
                 step.inputs_seen += 1;
@@ -216,6 +221,7 @@ impl<'a> Order<'a> {
             path.pop();
             self.visits[wire.0 as usize] = match driver {
                 Driver::Alias(source) => self.visits[source.0 as usize],
+                Driver::Refused(_) => unreachable!("refused above"),
                 Driver::Node(node) => {
                     if matches!(node, Node::FlipFlop(_)) {
                         self.next_cycle.extend(node.pins().into_iter().map(|pin| (pin, origin)));
@@ -234,7 +240,7 @@ impl<'a> Order<'a> {
             (Visit::Open, _) => return Err(self.loop_error(wire, path)),
             (Visit::New, None) => {
                 let message =
-                    format!("{} is read but nothing drives it", self.draft.describe(wire));
+                    format!("{} is read but nothing drives it", self.nearest_name(wire, path));
                 let help =
                     "define it, declare it as an input, or check that the file is not cut short";
                 return Err(self.draft.error_at(reader, message).with_help(help));
@@ -245,6 +251,13 @@ impl<'a> Order<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The name of a wire, or else of the first named one that it leads to.
+    fn nearest_name(&self, wire: Wire, path: &[Step]) -> String {
+        let mut wires = [wire].into_iter().chain(path.iter().rev().map(|step| step.wire));
+        self.draft
+            .describe(wires.find(|&wire| self.draft.full_name(wire).is_some()).unwrap_or(wire))
     }
 
     fn loop_error(&self, start: Wire, path: &[Step]) -> Error {

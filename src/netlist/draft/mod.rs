@@ -3,8 +3,11 @@
 //! Every reader and generator goes through here, so all of them refuse the same faults.
 
 mod finish;
+mod unsupported;
 
 use std::path::{Path, PathBuf};
+
+pub(crate) use unsupported::Unsupported;
 
 use super::{FlipFlop, GateKind, Label, MAX_NODES, Node, Numbering, Scope};
 use crate::{Error, Place, Result};
@@ -32,6 +35,8 @@ enum Driver {
     Node(Node<Wire>),
     /// Another name for a wire. It costs no gate.
     Alias(Wire),
+    /// An error, but only if something that matters reads it.
+    Refused(Unsupported),
 }
 
 #[derive(Debug)]
@@ -148,6 +153,10 @@ impl Draft {
 
     pub fn connect(&mut self, wire: Wire, source: Wire) -> Result<()> {
         self.set_driver(wire, Driver::Alias(source))
+    }
+
+    pub fn refuse(&mut self, wire: Wire, reason: Unsupported) -> Result<()> {
+        self.set_driver(wire, Driver::Refused(reason))
     }
 
     pub fn add_input(&mut self, name: &str, wires: Vec<Wire>, numbering: Numbering) -> Result<()> {

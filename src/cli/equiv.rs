@@ -1,0 +1,77 @@
+use std::path::PathBuf;
+
+use outvote::{Engine, Language, MatchBy, Netlist};
+
+use super::console::{Console, Result};
+use super::keyword;
+use super::source::ReadArgs;
+
+/// Check that two circuits give the same outputs on every input
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  outvote equiv voter.v synthesised.json")]
+pub struct Equiv {
+    /// The circuit that is taken to be right
+    a: PathBuf,
+    /// The circuit to compare with it
+    b: PathBuf,
+    /// How to pair the ports
+    #[arg(long, default_value = "name", value_parser = keyword(MatchBy::ALL))]
+    by: MatchBy,
+    /// How to cover every input
+    #[arg(long, default_value = "auto", value_parser = keyword(Engine::ALL))]
+    engine: Engine,
+    /// One more HDL file for A
+    #[arg(long, value_name = "FILE")]
+    with_a: Vec<PathBuf>,
+    /// One more HDL file for B
+    #[arg(long, value_name = "FILE")]
+    with_b: Vec<PathBuf>,
+    /// The module to read from B, if it is not the one that `--top` names
+    #[arg(long, value_name = "MODULE")]
+    top_b: Option<String>,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl Equiv {
+    pub fn run(self, console: &Console) -> Result {
+        let a = self.side([&self.a, &self.b], &self.with_a, None, console)?;
+        let b = self.side([&self.b, &self.a], &self.with_b, self.top_b.as_ref(), console)?;
+        let report = outvote::equiv(
+            &self.tied(&a, &b)?,
+            &self.tied(&b, &a)?,
+            self.by,
+            &console.options().engine(self.engine),
+        )?;
+        console.print(&report)?;
+        Ok(report.verdict.into())
+    }
+
+    /// Where only one side is HDL, `--top` and `--param` are for that side.
+    fn side(
+        &self,
+        [own, other]: [&PathBuf; 2],
+        more: &[PathBuf],
+        top: Option<&String>,
+        console: &Console,
+    ) -> Result<Netlist> {
+        let is_hdl =
+            |file| matches!(Language::from_path(file), Some(Language::Verilog | Language::Vhdl));
+        let mut read = ReadArgs { tie: Vec::new(), ..self.read.clone() };
+        if is_hdl(other) && !is_hdl(own) {
+            (read.top, read.param) = (None, Vec::new());
+        }
+        read.top = top.cloned().or(read.top);
+        read.read(&[std::slice::from_ref(own), more].concat(), console)
+    }
+
+    /// A tie is for each side that has the port.
+    fn tied(&self, own: &Netlist, other: &Netlist) -> Result<Netlist> {
+        let has = |netlist: &Netlist, name: &str| {
+            netlist.inputs().iter().any(|port| port.name().eq_ignore_ascii_case(name))
+        };
+        let mut read = self.read.clone();
+        read.tie.retain(|(port, _)| has(own, port) || !has(other, port));
+        read.tied(own.clone())
+    }
+}

@@ -1,0 +1,75 @@
+//! Where a circuit comes from: files, or the name of a cell.
+
+use std::path::{Path, PathBuf};
+
+use outvote::{Bits, CellKind, Netlist, ReadOptions};
+
+use super::assignment;
+use super::cell_args::CellArgs;
+use super::console::{Console, Failure, Result};
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Reading HDL")]
+pub struct ReadArgs {
+    /// The module or entity to read
+    #[arg(long, value_name = "MODULE")]
+    pub top: Option<String>,
+    /// Set a parameter or generic of the top module
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub param: Vec<(String, String)>,
+    /// Hold an input at a value, such as 1, 0x1f or 0b0101
+    #[arg(long, value_name = "PORT=VALUE", value_parser = assignment)]
+    pub tie: Vec<(String, String)>,
+    /// Search this folder for included files
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include: Vec<PathBuf>,
+    /// Define a Verilog macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    pub define: Vec<String>,
+}
+
+impl ReadArgs {
+    pub fn read(&self, files: &[PathBuf], console: &Console) -> Result<Netlist> {
+        let options =
+            self.top.iter().fold(ReadOptions::default().timeout(console.timeout), ReadOptions::top);
+        let options = self.include.iter().fold(options, ReadOptions::include_dir);
+        let options = self
+            .param
+            .iter()
+            .fold(options, |options, (name, value)| options.parameter(name, value));
+        let macros = self.define.iter().map(|text| text.split_once('=').unwrap_or((text, "1")));
+        let options = macros.fold(options, |options, (name, value)| options.define(name, value));
+        self.tied(outvote::read(files, &options)?)
+    }
+
+    pub fn tied(&self, mut netlist: Netlist) -> Result<Netlist> {
+        for (port, value) in &self.tie {
+            netlist.tie(port, &value.parse::<Bits>()?)?;
+        }
+        Ok(netlist)
+    }
+
+    /// Generates the cell if `words` is the name of one, and otherwise reads them as files.
+    pub fn cell_or_files(
+        &self,
+        words: &[PathBuf],
+        cell: &CellArgs,
+        console: &Console,
+    ) -> Result<Netlist> {
+        match generated_name(words) {
+            Some(name) => self.tied(cell.options(name.parse::<CellKind>()?).build()?.netlist()?),
+            None if *cell != CellArgs::default() => Err(Failure::new(
+                "cell options do not apply to a file",
+                "set its size with `--param NAME=VALUE`",
+            )),
+            None => self.read(words, console),
+        }
+    }
+}
+
+/// A single word that is no file and does not look like a path.
+pub fn generated_name(words: &[PathBuf]) -> Option<&str> {
+    let [word] = words else { return None };
+    let is_bare = word.extension().is_none() && word.parent() == Some(Path::new(""));
+    word.to_str().filter(|_| is_bare && !word.is_file())
+}

@@ -1,0 +1,56 @@
+//! Verifies a design and writes its files.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+
+use super::Design;
+use crate::files::Outputs;
+use crate::{Options, Report, Result, Verdict};
+
+/// What a build proved and wrote. It prints as the command line shows it.
+#[derive(Debug, Clone, serde::Serialize)]
+#[non_exhaustive]
+#[must_use]
+pub struct Build {
+    /// A pass only if every report is one.
+    pub verdict: Verdict,
+    /// One for each module.
+    pub reports: Vec<Report>,
+    /// Empty if the verdict is a failure.
+    pub files: Vec<PathBuf>,
+}
+
+impl Design {
+    /// Verifies everything and then, unless something failed, writes it into `directory`.
+    ///
+    /// If a file that outvote did not generate is in the way, nothing is written.
+    pub fn build(&self, directory: impl AsRef<Path>, options: &Options) -> Result<Build> {
+        let mut outputs = Outputs::new(directory.as_ref());
+        for (cell, &language) in self.cells.iter().cartesian_product(&self.languages) {
+            outputs
+                .add(format!("{}.{}", cell.name(), language.extension()), cell.emit(language)?)?;
+            if self.test_benches && language.hdl().is_some() {
+                outputs.add(
+                    format!("{}_tb.{}", cell.name(), language.extension()),
+                    cell.test_bench(language)?,
+                )?;
+            }
+        }
+        let reports: Vec<Report> =
+            self.cells.iter().map(|cell| cell.verify(options)).try_collect()?;
+        let verdict =
+            reports.iter().map(|report| report.verdict).max().unwrap_or(Verdict::Undecided);
+        let files = if verdict == Verdict::Fail { Vec::new() } else { outputs.write()? };
+        Ok(Build { verdict, reports, files })
+    }
+}
+
+impl fmt::Display for Build {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.reports.iter().try_for_each(|report| writeln!(f, "{report:#}"))?;
+        self.files.iter().try_for_each(|file| writeln!(f, "wrote {}", file.display()))?;
+        write!(f, "verdict: {}", self.verdict)
+    }
+}

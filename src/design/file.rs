@@ -1,0 +1,143 @@
+//! The keys of a design file.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::Design;
+use crate::cells::{OptionError, OptionName};
+use crate::toml_file::TomlFile;
+use crate::{Cell, CellKind, CellOptions, Error, Flag, Language, Register, Result, Style};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(rename = "format")]
+    _format: Option<u32>,
+    #[serde(default)]
+    cell: Vec<Spanned<CellEntry>>,
+    #[serde(default)]
+    output: Output,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct CellEntry {
+    kind: CellKind,
+    name: Option<Spanned<String>>,
+    n: Option<Spanned<usize>>,
+    k: Option<Spanned<usize>>,
+    width: Option<Spanned<usize>>,
+    style: Option<Spanned<Style>>,
+    flags: Option<Spanned<Vec<Flag>>>,
+    signed: Option<Spanned<bool>>,
+    ignore_low: Option<Spanned<usize>>,
+    reduce: Option<Spanned<bool>>,
+    register: Option<Register>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct Output {
+    directory: Option<PathBuf>,
+    languages: Option<Vec<Language>>,
+    test_benches: Option<bool>,
+}
+
+pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
+    let source = TomlFile { path, text };
+    let File { cell, output, .. } = source.parse()?;
+    if cell.is_empty() {
+        let error = Error::new("the design names nothing to build");
+        return Err(source
+            .locate(error.with_help("add `[[cell]]`, and under it `kind = \"majority\"`"), 0..0));
+    }
+    let mut names = Names::default();
+    let mut generate = |entry: &Spanned<CellEntry>| {
+        let place = |option| entry.get_ref().span(option).unwrap_or(entry.span());
+        let cell = entry
+            .get_ref()
+            .generate()
+            .map_err(|refused| source.locate(refused.error, place(refused.option)))?;
+        names.claim(cell.name()).map_err(|error| source.locate(error, place(OptionName::Name)))?;
+        Ok(cell)
+    };
+    let beside = |folder: PathBuf| path.parent().unwrap_or(Path::new("")).join(folder);
+    Ok(Design {
+        cells: cell.iter().map(&mut generate).try_collect::<_, _, Error>()?,
+        directory: output
+            .directory
+            .map_or_else(|| Path::new("build").join(path.file_stem().unwrap_or_default()), beside),
+        languages: output
+            .languages
+            .unwrap_or(vec![Language::Verilog, Language::Vhdl])
+            .into_iter()
+            .unique()
+            .collect(),
+        test_benches: output.test_benches.unwrap_or(true),
+    })
+}
+
+/// The modules and test benches so far. VHDL and some file systems ignore case.
+#[derive(Default)]
+struct Names(Vec<String>);
+
+impl Names {
+    fn claim(&mut self, name: &str) -> Result<()> {
+        let own = [name.to_owned(), format!("{name}_tb")];
+        if let Some(other) =
+            self.0.iter().find(|other| own.iter().any(|own| own.eq_ignore_ascii_case(other)))
+        {
+            let error = Error::new(format!("`{name}` or its test bench collides with `{other}`"));
+            return Err(
+                error.with_help("give each its own `name`; letter case does not tell names apart")
+            );
+        }
+        self.0.extend(own);
+        Ok(())
+    }
+}
+
+fn value<T: Clone>(key: &Option<Spanned<T>>) -> Option<T> {
+    key.as_ref().map(|key| key.get_ref().clone())
+}
+
+fn span<T>(key: &Option<Spanned<T>>) -> Option<Range<usize>> {
+    key.as_ref().map(Spanned::span)
+}
+
+impl CellEntry {
+    fn generate(&self) -> Result<Cell, OptionError> {
+        let options = CellOptions {
+            kind: self.kind,
+            name: value(&self.name),
+            n: value(&self.n),
+            k: value(&self.k),
+            width: value(&self.width),
+            style: value(&self.style),
+            flags: value(&self.flags).unwrap_or_default(),
+            signed: value(&self.signed).unwrap_or_default(),
+            ignore_low: value(&self.ignore_low).unwrap_or_default(),
+            reduce: value(&self.reduce).unwrap_or_default(),
+            register: self.register,
+        };
+        options.generate()
+    }
+
+    fn span(&self, option: OptionName) -> Option<Range<usize>> {
+        match option {
+            OptionName::Name => span(&self.name),
+            OptionName::N => span(&self.n),
+            OptionName::K => span(&self.k),
+            OptionName::Width => span(&self.width),
+            OptionName::Style => span(&self.style),
+            OptionName::Flags => span(&self.flags),
+            OptionName::Signed => span(&self.signed),
+            OptionName::IgnoreLow => span(&self.ignore_low),
+            OptionName::Reduce => span(&self.reduce),
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Reads HDL through Yosys and GHDL.
+
+mod ghdl;
+mod ghdl_netlist;
+mod ghdl_to_verilog;
+mod stage;
+mod yosys;
+
+use std::path::Path;
+
+use super::ReadOptions;
+use super::yosys::{Design, import};
+use crate::{Netlist, Place, Result};
+pub(super) use ghdl::read as read_vhdl;
+use stage::Stage;
+
+pub(super) fn read_verilog(files: &[Source], options: &ReadOptions) -> Result<Netlist> {
+    let mut stage = Stage::new(files[0].path, options)?;
+    let names = files.iter().map(|file| stage.add_verilog(file)).collect::<Result<Vec<_>>>()?;
+    let (design, top) = yosys::elaborate(&stage, &names, options)?;
+    import(&design, &top, files[0].path, &|name, line| stage.locate(name, line))
+}
+
+/// Yosys is needed only if the netlist has word-level cells.
+pub(super) fn read_json(file: &Source, options: &ReadOptions) -> Result<Netlist> {
+    let mut design = Design::parse(&file.text, file.path)?;
+    let top = design
+        .top(options.top.as_deref())
+        .map_err(|error| error.at(Place::whole(file.path)))?
+        .to_owned();
+    if design.needs_lowering() {
+        design = yosys::lower(&Stage::new(file.path, options)?, &file.text, &top)?;
+    }
+    import(&design, &top, file.path, &|name, line| Some(Place::line(Path::new(name), line)))
+}
+
+/// A file, decoded.
+pub(super) struct Source<'a> {
+    pub path: &'a Path,
+    pub text: String,
+}

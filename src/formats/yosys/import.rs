@@ -1,0 +1,200 @@
+//! Flattens the modules of a design into a netlist that remembers their names.
+
+use std::path::Path;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::cell::Primitive;
+use super::schema::{Bit, Bus, Cell, Design, Direction, Module, Values};
+use crate::formats::hierarchy::{self, Definition};
+use crate::netlist::{Draft, Node, Scope, Unread, Unsupported, Wire};
+use crate::{Netlist, Place, Result};
+
+/// Turns a file and line as Yosys gives them into the user's own.
+pub(in crate::formats) type Locate<'a> = &'a dyn Fn(&str, usize) -> Option<Place>;
+
+/// Errors without a better place are put in `file`.
+pub(in crate::formats) fn import(
+    design: &Design,
+    top: &str,
+    file: &Path,
+    locate: Locate,
+) -> Result<Netlist> {
+    let definition = |name: &str| {
+        let module = design.modules.get(name).filter(|module| module.has_body())?;
+        let size =
+            module.cells.len() + module.netnames.values().map(|net| net.bits.len()).sum::<usize>();
+        Some(Definition {
+            size,
+            children: module.cells.values().map(|cell| cell.kind.as_str()).collect(),
+        })
+    };
+    hierarchy::check_size(top, definition).map_err(|error| error.at(Place::whole(file)))?;
+    let (mut draft, module) = (Draft::new(), &design.modules[top]);
+    draft.move_to(file, 0);
+    let mut instance = Instance::new(&mut draft, design, module, Scope::TOP, locate)?;
+    for (name, port) in module.ports.iter().filter(|(_, port)| !port.bits.is_empty()) {
+        module.netnames.get(name).iter().for_each(|net| instance.move_to(&net.attributes));
+        let wires = instance.wires(&port.bits)?;
+        match port.direction {
+            Some(Direction::Input) => instance.draft.add_input(name, wires, port.numbering())?,
+            Some(Direction::Output) => instance.draft.add_output(name, wires, port.numbering()),
+            _ => {
+                return Err(instance
+                    .draft
+                    .locate(Unsupported::TriState.error(&format!("the inout port `{name}`"))));
+            }
+        }
+    }
+    instance.build(module)?;
+    draft.move_to(file, 0);
+    draft.finish(top, Unread::Drop)
+}
+
+pub(super) struct Instance<'a> {
+    pub draft: &'a mut Draft,
+    pub scope: Scope,
+    design: &'a Design,
+    locate: Locate<'a>,
+    nets: FxHashMap<u64, Wire>,
+    initial: FxHashMap<u64, bool>,
+}
+
+impl<'a> Instance<'a> {
+    fn new(
+        draft: &'a mut Draft,
+        design: &'a Design,
+        module: &Module,
+        scope: Scope,
+        locate: Locate<'a>,
+    ) -> Result<Self> {
+        let mut instance = Self {
+            draft,
+            scope,
+            design,
+            locate,
+            nets: FxHashMap::default(),
+            initial: FxHashMap::default(),
+        };
+        let shown = module.netnames.iter().filter(|(_, net)| net.hide_name == 0);
+        let plainest_first = shown.sorted_by_key(|(name, _)| name.len());
+        for (name, bus) in module.ports.iter().chain(plainest_first) {
+            instance.name_nets(name, bus)?;
+        }
+        for net in module.netnames.values().filter(|net| net.attributes.has("init")) {
+            for (index, bit) in net.bits.iter().enumerate() {
+                if let (Bit::Net(id), Some(value)) = (bit, net.attributes.bit("init", index)) {
+                    instance.initial.insert(*id, value);
+                }
+            }
+        }
+        Ok(instance)
+    }
+
+    fn name_nets(&mut self, name: &str, bus: &Bus) -> Result<()> {
+        for (index, bit) in bus.bits.iter().enumerate() {
+            if let Bit::Net(id) = bit
+                && !self.nets.contains_key(id)
+            {
+                let name = bus.numbering().bit_name(name, index, bus.bits.len());
+                self.nets.insert(*id, self.draft.add_wire(self.scope, Some(&name))?);
+            }
+        }
+        Ok(())
+    }
+
+    fn move_to(&mut self, attributes: &Values) {
+        if let Some(place) = attributes.source().and_then(|(file, line)| (self.locate)(file, line))
+        {
+            self.draft.move_to(&place.file, place.line.unwrap_or(0));
+        }
+    }
+
+    pub fn wire(&mut self, bit: Bit) -> Result<Wire> {
+        match bit {
+            Bit::Constant(value) => self.draft.add(self.scope, Node::Constant(value)),
+            Bit::Undefined => self.draft.add(self.scope, Node::Undefined),
+            Bit::Floating => {
+                let wire = self.draft.add_wire(self.scope, None)?;
+                self.draft.refuse(wire, Unsupported::TriState).map(|()| wire)
+            }
+            Bit::Net(id) => match self.nets.get(&id) {
+                Some(&wire) => Ok(wire),
+                None => self
+                    .draft
+                    .add_wire(self.scope, None)
+                    .inspect(|&wire| drop(self.nets.insert(id, wire))),
+            },
+        }
+    }
+
+    pub fn wires(&mut self, bits: &[Bit]) -> Result<Vec<Wire>> {
+        bits.iter().map(|&bit| self.wire(bit)).collect()
+    }
+
+    pub fn initial_value(&self, bit: Bit) -> Option<bool> {
+        let Bit::Net(id) = bit else { return None };
+        self.initial.get(&id).copied()
+    }
+
+    fn build(&mut self, module: &Module) -> Result<()> {
+        // A plain connection has no place of its own, so it takes that of the net it drives.
+        let bits = module
+            .netnames
+            .values()
+            .flat_map(|net| net.bits.iter().map(move |bit| (bit, &net.attributes)));
+        let declarations: FxHashMap<u64, &Values> = bits
+            .filter_map(|(bit, at)| if let Bit::Net(id) = bit { Some((*id, at)) } else { None })
+            .collect();
+        for (name, cell) in &module.cells {
+            self.move_to(&module.attributes);
+            if let Some([Bit::Net(id)]) = cell.connections.get("Y").map(Vec::as_slice) {
+                declarations.get(id).iter().for_each(|attributes| self.move_to(attributes));
+            }
+            self.move_to(&cell.attributes);
+            match self.design.modules.get(&cell.kind).filter(|inner| inner.has_body()) {
+                Some(inner) => self.submodule(name, cell, inner)?,
+                None => Primitive { instance: self, cell }.build()?,
+            }
+        }
+        Ok(())
+    }
+
+    fn submodule(&mut self, name: &str, cell: &Cell, module: &Module) -> Result<()> {
+        if !cell.parameters.is_empty() {
+            let error = self
+                .draft
+                .error(format!("the instance `{name}` has parameters that were never applied"));
+            return Err(error.with_help("run `hierarchy` in Yosys before `write_json`"));
+        }
+        let outer: Vec<Vec<Wire>> =
+            cell.connections.values().map(|bits| self.wires(bits)).try_collect()?;
+        let scope = self.draft.add_scope(self.scope, name);
+        let mut inner = Instance::new(self.draft, self.design, module, scope, self.locate)?;
+        for (pin, outer) in
+            cell.connections.keys().zip(outer).filter(|(_, outer)| !outer.is_empty())
+        {
+            let Some(port) = module.ports.get(pin).filter(|port| port.bits.len() == outer.len())
+            else {
+                return Err(inner.draft.error(format!(
+                    "`{}` has no port `{pin}` of {} bits",
+                    cell.kind,
+                    outer.len()
+                )));
+            };
+            for (wire, outer) in inner.wires(&port.bits)?.into_iter().zip(outer) {
+                match port.direction {
+                    Some(Direction::Input) => inner.draft.connect(wire, outer)?,
+                    Some(Direction::Output) => inner.draft.connect(outer, wire)?,
+                    _ => {
+                        return Err(inner.draft.locate(
+                            Unsupported::TriState.error(&format!("the inout port `{name}.{pin}`")),
+                        ));
+                    }
+                }
+            }
+        }
+        inner.build(module)
+    }
+}

@@ -1,0 +1,249 @@
+//! The LUTs, carry chains, buffers and flip-flops of iCE40, ECP5, Gowin and Xilinx parts.
+//!
+//! Vendors share some names, so a cell is known by its name and its pins together.
+
+use itertools::Itertools;
+
+use super::cell::Primitive;
+use crate::Result;
+use crate::netlist::GateKind::{And, Mux, Not, Or, Xnor, Xor};
+use crate::netlist::{FlipFlop, Reset, ResetKind, Wire};
+
+const LUT_PINS: [&str; 6] = ["I0", "I1", "I2", "I3", "I4", "I5"];
+
+/// The pins of a flip-flop, and what its reset does.
+struct Storage<'a> {
+    data: Wire,
+    clock: (&'a str, bool),
+    /// With the level at which it loads.
+    enable: (&'a str, bool),
+    /// With the level at which it acts.
+    reset: (&'a str, bool),
+    reset_kind: ResetKind,
+    reset_value: bool,
+    initial: Option<bool>,
+}
+
+impl Primitive<'_, '_> {
+    /// Whether the cell is known.
+    pub fn vendor_cell(&mut self) -> Result<bool> {
+        let (kind, has) =
+            (self.cell.kind.as_str(), |pins: &str| self.has_only(&pins.split(' ').collect_vec()));
+        let (output, value) = match kind {
+            "IBUF" | "OBUF" | "BUFG" | "IBUFG" if has("I O") => ("O", self.input("I")),
+            "SB_GB" => ("GLOBAL_BUFFER_OUTPUT", self.input("USER_SIGNAL_TO_GLOBAL_BUFFER")),
+            "GND" if has("G") => ("G", self.constant(false)),
+            "VCC" if has("V") => ("V", self.constant(true)),
+            "VCC" if has("P") => ("P", self.constant(true)),
+            "INV" if has("I O") => ("O", self.gate_on(Not, &["I"])),
+            "INV" if has("A Z") => ("Z", self.gate_on(Not, &["A"])),
+            "SB_LUT4" => ("O", self.lookup_on("LUT_INIT", &LUT_PINS[..4])),
+            "LUT4" if has("A B C D Z") => ("Z", self.lookup_on("INIT", &["A", "B", "C", "D"])),
+            "LUT1" | "LUT2" | "LUT3" | "LUT4" | "LUT5" | "LUT6" if has("I0 I1 I2 I3 I4 I5 F O") => {
+                let inputs = usize::from(kind.as_bytes()[3] - b'0');
+                (
+                    if self.bit("F").is_some() { "F" } else { "O" },
+                    self.lookup_on("INIT", &LUT_PINS[..inputs]),
+                )
+            }
+            "LUT6_2" => {
+                self.lookup_on("INIT", &LUT_PINS[..5]).and_then(|low| self.drive("O5", low))?;
+                ("O6", self.lookup_on("INIT", &LUT_PINS))
+            }
+            "PFUMX" => ("Z", self.gate_on(Mux, &["C0", "ALUT", "BLUT"])),
+            "L6MUX21" => ("Z", self.gate_on(Mux, &["SD", "D1", "D0"])),
+            "MUX2_LUT5" | "MUX2_LUT6" | "MUX2_LUT7" | "MUX2_LUT8" => {
+                ("O", self.gate_on(Mux, &["S0", "I1", "I0"]))
+            }
+            "MUXF7" | "MUXF8" | "MUXF9" => ("O", self.gate_on(Mux, &["S", "I1", "I0"])),
+            "MUXCY" => ("O", self.gate_on(Mux, &["S", "CI", "DI"])),
+            "XORCY" => ("O", self.gate_on(Xor, &["CI", "LI"])),
+            "SB_CARRY" => {
+                ("CO", self.inputs(&["I0", "I1", "CI"]).and_then(|pins| self.carry(&pins)))
+            }
+            "CCU2C" => ("COUT", self.ecp5_carry()),
+            "ALU" if has("I0 I1 I3 CIN SUM COUT") => ("COUT", self.gowin_carry()),
+            "CARRY4" => return self.xilinx_carry().map(|()| true),
+            "TRELLIS_FF" => return self.ecp5_flip_flop(),
+            "FDRE" | "FDSE" | "FDCE" | "FDPE" | "FDRE_1" | "FDSE_1" | "FDCE_1" | "FDPE_1" => {
+                return self.xilinx_flip_flop();
+            }
+            _ if kind.starts_with("SB_DFF") => return self.ice40_flip_flop(),
+            _ if kind.starts_with("DFF") && has("D Q CLK CE RESET SET CLEAR PRESET") => {
+                return self.gowin_flip_flop();
+            }
+            _ => return Ok(false),
+        };
+        self.drive(output, value?).map(|()| true)
+    }
+
+    fn lookup_on(&mut self, parameter: &str, pins: &[&str]) -> Result<Wire> {
+        let inputs = pins.iter().map(|pin| self.input_or(pin, false)).try_collect()?;
+        self.lookup(parameter, inputs)
+    }
+
+    fn carry(&mut self, pins: &[Wire]) -> Result<Wire> {
+        let (both, either) =
+            (self.gate(And, [pins[0], pins[1]])?, self.gate(Or, [pins[0], pins[1]])?);
+        self.gate(Mux, [pins[2], either, both])
+    }
+
+    fn ecp5_carry(&mut self) -> Result<Wire> {
+        (0..2).try_fold(self.input_or("CIN", false)?, |carry, half| {
+            let (pins, table) =
+                (["A", "B", "C", "D"].map(|pin| format!("{pin}{half}")), format!("INIT{half}"));
+            let pins = pins.each_ref().map(String::as_str);
+            let passes = self.lookup_on(&table, &pins)?;
+            let (sum, own_carry) = match self.cell.parameters.text(&format!("INJECT1_{half}")) {
+                Some("NO") => {
+                    (self.gate(Xor, [passes, carry])?, self.lookup_on(&table, &pins[..2])?)
+                }
+                _ => (passes, self.constant(false)?),
+            };
+            self.drive(&format!("S{half}"), sum)?;
+            self.gate(Mux, [passes, carry, own_carry])
+        })
+    }
+
+    fn gowin_carry(&mut self) -> Result<Wire> {
+        let (a, b, carry) = (self.input("I0")?, self.input("I1")?, self.input("CIN")?);
+        let mode: usize = (0..4)
+            .map(|bit| usize::from(self.cell.parameters.bit("ALU_MODE", bit) == Some(true)) << bit)
+            .sum();
+        let (passes, own_carry) = match mode {
+            0 => (self.gate(Xor, [a, b])?, a),
+            1 | 4 => (self.gate(Xnor, [a, b])?, a),
+            2 => (self.input("I3").and_then(|adds| self.gate(Xnor, [a, b, adds]))?, a),
+            3 => (self.gate(Xnor, [a, b])?, self.constant(true)?),
+            5 => (self.gate(Xnor, [a, b])?, b),
+            _ => {
+                return Err(self
+                    .malformed("ALU_MODE")
+                    .with_help("the modes that are read are 0 to 5"));
+            }
+        };
+        self.gate(Xor, [passes, carry]).and_then(|sum| self.drive("SUM", sum))?;
+        self.gate(Mux, [passes, carry, own_carry])
+    }
+
+    fn xilinx_carry(&mut self) -> Result<()> {
+        let starts = [self.input_or("CI", false)?, self.input_or("CYINIT", false)?];
+        let (mut carries, mut sums) = (vec![self.gate(Or, starts)?], Vec::new());
+        for (passes, own_carry) in self.bus("S")?.into_iter().zip(self.bus("DI")?) {
+            let carry = carries[sums.len()];
+            sums.push(self.gate(Xor, [passes, carry])?);
+            carries.push(self.gate(Mux, [passes, carry, own_carry])?);
+        }
+        self.drive_bus("O", &sums)?;
+        self.drive_bus("CO", &carries[1..])
+    }
+
+    /// `SB_DFF`, then N for the falling edge, E for an enable, and SR, SS, R or S for a reset.
+    fn ice40_flip_flop(&mut self) -> Result<bool> {
+        let variant = &self.cell.kind["SB_DFF".len()..];
+        let reset = variant.trim_start_matches('N').trim_start_matches('E');
+        if !["", "SR", "SS", "R", "S"].contains(&reset) {
+            return Ok(false);
+        }
+        let storage = Storage {
+            data: self.input("D")?,
+            clock: ("C", variant.starts_with('N')),
+            enable: ("E", true),
+            reset: (if reset.ends_with('S') { "S" } else { "R" }, true),
+            reset_kind: if reset.len() == 2 {
+                ResetKind::SyncWhenEnabled
+            } else {
+                ResetKind::Async
+            },
+            reset_value: reset.ends_with('S'),
+            initial: Some(false),
+        };
+        self.store("Q", storage)
+    }
+
+    fn ecp5_flip_flop(&mut self) -> Result<bool> {
+        let parameters = &self.cell.parameters;
+        let is = |name, value| parameters.text(name) == Some(value);
+        let enable = match parameters.text("CEMUX") {
+            None | Some("1") => "",
+            Some("CE" | "INV") => "CE",
+            _ => return Ok(false),
+        };
+        if is("LSRMODE", "PRLD") {
+            return Ok(false);
+        }
+        let storage = Storage {
+            data: self.input("DI")?,
+            clock: ("CLK", is("CLKMUX", "INV")),
+            enable: (enable, !is("CEMUX", "INV")),
+            reset: ("LSR", !is("LSRMUX", "INV")),
+            reset_kind: if is("SRMODE", "ASYNC") { ResetKind::Async } else { ResetKind::Sync },
+            reset_value: is("REGSET", "SET"),
+            initial: Some(is("REGSET", "SET")),
+        };
+        self.store("Q", storage)
+    }
+
+    /// `DFF`, then N for the falling edge, R, S, C or P for a reset, and E for an enable.
+    fn gowin_flip_flop(&mut self) -> Result<bool> {
+        let variant = &self.cell.kind["DFF".len()..];
+        let (pin, reset_kind, reset_value) =
+            match variant.trim_start_matches('N').trim_end_matches('E') {
+                "" | "R" => ("RESET", ResetKind::Sync, false),
+                "S" => ("SET", ResetKind::Sync, true),
+                "C" => ("CLEAR", ResetKind::Async, false),
+                "P" => ("PRESET", ResetKind::Async, true),
+                _ => return Ok(false),
+            };
+        let (data, initial) = (self.input("D")?, self.initial_or(reset_value));
+        let clock = ("CLK", variant.starts_with('N'));
+        self.store(
+            "Q",
+            Storage {
+                data,
+                clock,
+                enable: ("CE", true),
+                reset: (pin, true),
+                reset_kind,
+                reset_value,
+                initial,
+            },
+        )
+    }
+
+    fn xilinx_flip_flop(&mut self) -> Result<bool> {
+        let (pin, reset_kind, reset_value) = match &self.cell.kind[..3] {
+            "FDR" => ("R", ResetKind::Sync, false),
+            "FDS" => ("S", ResetKind::Sync, true),
+            "FDC" => ("CLR", ResetKind::Async, false),
+            _ => ("PRE", ResetKind::Async, true),
+        };
+        let parameters = &self.cell.parameters;
+        let is_inverted = |pin: &str| parameters.is_set(&format!("IS_{pin}_INVERTED"));
+        let data = if is_inverted("D") { self.gate_on(Not, &["D"]) } else { self.input("D") }?;
+        let clock = ("C", is_inverted("C") != self.cell.kind.ends_with("_1"));
+        let (reset, initial) = ((pin, !is_inverted(pin)), self.initial_or(reset_value));
+        self.store(
+            "Q",
+            Storage { data, clock, enable: ("CE", true), reset, reset_kind, reset_value, initial },
+        )
+    }
+
+    fn initial_or(&self, default: bool) -> Option<bool> {
+        if self.cell.parameters.has("INIT") {
+            self.cell.parameters.bit("INIT", 0)
+        } else {
+            Some(default)
+        }
+    }
+
+    fn store(&mut self, output: &str, storage: Storage) -> Result<bool> {
+        let Storage { data, clock, enable, reset, reset_kind: kind, reset_value: value, initial } =
+            storage;
+        let enable = self.control(enable.0, enable.1, enable.1)?;
+        let reset =
+            self.control(reset.0, reset.1, !reset.1)?.map(|control| Reset { control, kind, value });
+        self.flip_flop(output, FlipFlop { data, enable, reset, initial }, Some(clock))
+            .map(|()| true)
+    }
+}

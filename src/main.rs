@@ -1,0 +1,7 @@
+//! The `outvote` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

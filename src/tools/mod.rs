@@ -1,0 +1,157 @@
+//! The outside programs: where they are, and how to run them.
+
+mod install;
+
+use std::fs::File;
+use std::io::{Read, Seek};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use itertools::Itertools;
+use wait_timeout::ChildExt;
+
+pub use install::install_tools;
+
+use crate::keyword::keyword_enum;
+use crate::{Error, Result, files};
+
+/// YoWASP compiles itself on its first call.
+const VERSION_TIMEOUT: Duration = Duration::from_secs(900);
+
+keyword_enum! {
+    /// An outside program.
+    pub enum Tool as "tool" {
+        /// Reads Verilog and SystemVerilog.
+        Yosys = "yosys",
+        /// Reads VHDL.
+        Ghdl = "ghdl",
+    }
+}
+
+/// A tool that was found.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Installed {
+    /// The program.
+    pub path: PathBuf,
+    /// The first line of what it says about its version.
+    pub version: String,
+}
+
+impl Tool {
+    /// The environment variable that names the program to use instead of any other.
+    pub fn variable(self) -> String {
+        format!("OUTVOTE_{}", self.as_str().to_uppercase().replace('-', "_"))
+    }
+
+    /// Every copy that may be used, the preferred one first.
+    pub fn find(self) -> Result<Vec<Installed>> {
+        let installed = |program: Program| {
+            let finished = program.run(&["--version"], Path::new("."), VERSION_TIMEOUT)?;
+            let mut lines = finished.output.lines().chain(finished.errors.lines());
+            Ok(Installed {
+                version: lines.next().unwrap_or_default().to_owned(),
+                path: program.path,
+            })
+        };
+        self.programs()?.into_iter().map(installed).collect()
+    }
+
+    /// At least one: the native program, then YoWASP's on the path, then YoWASP's in the cache.
+    pub(crate) fn programs(self) -> Result<Vec<Program>> {
+        let program = |path: PathBuf| Program {
+            tool: self,
+            path: std::path::absolute(&path).unwrap_or(path),
+        };
+        if let Some(chosen) = std::env::var_os(self.variable()).filter(|value| !value.is_empty()) {
+            let error = Error::new(format!(
+                "{} names `{}`, which is not a program",
+                self.variable(),
+                chosen.display()
+            ));
+            let path = which::which(&chosen)
+                .map_err(|_| error.with_help("correct the variable, or unset it"))?;
+            return Ok(vec![program(path)]);
+        }
+        let packaged = format!("yowasp-{self}");
+        let cached = install::programs_folder().map(|folder| folder.join(&packaged));
+        let names =
+            [Some(self.as_str().into()), Some(packaged.into()), cached].into_iter().flatten();
+        let found = names
+            .filter_map(|name: PathBuf| which::which(name).ok())
+            .unique()
+            .map(program)
+            .collect_vec();
+        if found.is_empty() { Err(self.missing()) } else { Ok(found) }
+    }
+
+    fn missing(self) -> Error {
+        let fix = match self {
+            Self::Ghdl => "install it (on Debian, `apt install ghdl`)",
+            _ => "run `outvote tools install`, which needs only Python, or install it yourself",
+        };
+        Error::new(format!("{self} is needed and was not found"))
+            .with_help(format!("{fix}, or set {} to its path", self.variable()))
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Program {
+    pub tool: Tool,
+    pub path: PathBuf,
+}
+
+#[derive(Debug)]
+pub(crate) struct Finished {
+    pub succeeded: bool,
+    pub output: String,
+    pub errors: String,
+}
+
+impl Program {
+    /// No shell is involved. YoWASP sees only paths that are relative to `folder`.
+    pub fn run(
+        &self,
+        arguments: &[impl AsRef<std::ffi::OsStr>],
+        folder: &Path,
+        timeout: Duration,
+    ) -> Result<Finished> {
+        let mut command = Command::new(&self.path);
+        match run(command.args(arguments).current_dir(folder), timeout) {
+            Ok(Some(finished)) => Ok(finished),
+            Ok(None) => {
+                let error = Error::new(format!(
+                    "{} did not finish within {} s",
+                    self.tool,
+                    timeout.as_secs_f64()
+                ));
+                Err(error.with_help("raise `--timeout`, or look for a loop that never ends"))
+            }
+            Err(cause) => Err(Error::io("run the program", &self.path, &cause)),
+        }
+    }
+}
+
+/// None if it was stopped at the timeout. Files take the output, because pipes can fill up.
+fn run(command: &mut Command, timeout: Duration) -> std::io::Result<Option<Finished>> {
+    let (mut output, mut errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    let mut child = command
+        .stdin(Stdio::null())
+        .stdout(output.try_clone()?)
+        .stderr(errors.try_clone()?)
+        .spawn()?;
+    let Some(status) = child.wait_timeout(timeout)? else {
+        child.kill()?;
+        return child.wait().map(|_| None);
+    };
+    let text = |file: &mut File| {
+        let mut bytes = Vec::new();
+        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map(|_| files::decode(&bytes))
+    };
+    Ok(Some(Finished {
+        succeeded: status.success(),
+        output: text(&mut output)?,
+        errors: text(&mut errors)?,
+    }))
+}
