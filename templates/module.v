@@ -2,7 +2,9 @@
 {{ line }}
 {% endfor %}
 `default_nettype none
-// verilator lint_off DECLFILENAME
+{%- for warning in waived %}
+// verilator lint_off {{ warning }}
+{%- endfor %}
 {% for module in modules %}
 {% for line in module.header -%}
 {{ line }}
@@ -14,19 +16,13 @@ module {{ module.name }} {% if let Some(width) = module.width %}#(
   {{ line }}
 {%- endfor %}
 );
-{% if module.uses_mux %}
-  // A multiplexer for each bit.
-  function [WIDTH-1:0] mux(input [WIDTH-1:0] condition, at_one, at_zero);
-    integer index;
-    for (index = 0; index < WIDTH; index = index + 1)
-      mux[index] = condition[index] ? at_one[index] : at_zero[index];
-  endfunction
-{% endif %}
-{%- for line in module.body %}
+{% for line in module.body %}
 {{ line }}
 {%- endfor %}
 
 endmodule
 {% endfor %}
-// verilator lint_on DECLFILENAME
+{%- for warning in waived %}
+// verilator lint_on {{ warning }}
+{%- endfor %}
 `default_nettype wire

@@ -1,7 +1,7 @@
 //! One clock cycle of a netlist, as logic.
 
 use super::{Graph, Lit};
-use crate::netlist::{Control, FlipFlop, GateKind, Net, Netlist, Node, Port, ResetKind};
+use crate::netlist::{Control, FlipFlop, GateKind, Net, Netlist, Node, ResetKind};
 
 /// The value of every net in one cycle, and the state that follows it.
 #[derive(Debug, Clone)]
@@ -44,10 +44,6 @@ impl Frame {
 
     pub fn net(&self, net: Net) -> Lit {
         self.nets[net.index()]
-    }
-
-    pub fn port(&self, port: &Port) -> Vec<Lit> {
-        port.nets().iter().map(|&net| self.net(net)).collect()
     }
 }
 

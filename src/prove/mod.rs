@@ -103,6 +103,35 @@ pub(crate) fn prove(graph: &Graph, claims: &[Claim], budget: &Budget) -> Outcome
     slices::Prover::new(budget).prove(graph, claims)
 }
 
+/// Proves claims for the case in which each input is replaced as `case` says.
+pub(crate) fn prove_case(
+    graph: &Graph,
+    claims: &[Claim],
+    case: &[Substitution],
+    budget: &Budget,
+) -> Outcome {
+    let mut narrowed = Graph::new();
+    let free = narrowed.add_inputs(graph.inputs().len());
+    let mut inputs = free.clone();
+    for &Substitution { input, value } in case {
+        let plain =
+            if value.is_constant() { Lit::FALSE } else { free[graph.input_position(value)] };
+        inputs[graph.input_position(input)] = plain ^ (value.is_inverted() != input.is_inverted());
+    }
+    let copies = narrowed.import(graph, &inputs);
+    let copy =
+        |claim: &Claim| Claim::equal(claim.actual.mapped(&copies), claim.expected.mapped(&copies));
+    let claims: Vec<Claim> = claims.iter().map(copy).collect();
+    prove(&narrowed, &claims, budget).map(|vector| narrowed.evaluate(&vector, &inputs))
+}
+
+/// An input that is taken to equal a constant or another input.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Substitution {
+    pub input: Lit,
+    pub value: Lit,
+}
+
 fn out_of_time<Witness>(budget: &Budget) -> Outcome<Witness> {
     let seconds = budget.timeout().as_secs_f64();
     Outcome::Open(format!("no proof and no counterexample within the timeout of {seconds} s"))

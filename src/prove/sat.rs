@@ -18,20 +18,11 @@ pub(crate) enum Answer {
 
 struct Watch {
     deadline: Option<Instant>,
-    learned: u64,
 }
 
 impl Callbacks for Watch {
     fn terminate(&mut self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-    }
-
-    fn max_length(&self) -> i32 {
-        i32::MAX
-    }
-
-    fn learn(&mut self, _clause: &[i32]) {
-        self.learned += 1;
     }
 }
 
@@ -45,18 +36,13 @@ impl Sat {
     pub fn new(budget: &Budget) -> Self {
         let mut solver = Solver::new();
         let deadline = Instant::now().checked_add(budget.remaining());
-        solver.set_callbacks(Some(Watch { deadline, learned: 0 }));
+        solver.set_callbacks(Some(Watch { deadline }));
         Self { solver, variables: FxHashMap::default() }
     }
 
     /// The nodes taken in so far.
     pub fn size(&self) -> usize {
         self.variables.len()
-    }
-
-    /// About the number of conflicts met so far.
-    pub fn effort(&mut self) -> u64 {
-        self.solver.get_callbacks().map_or(0, |watch| watch.learned)
     }
 
     /// From now on, one of `lits` is true.

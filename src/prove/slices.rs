@@ -14,6 +14,9 @@ use crate::sim::exhaustive::MAX_INPUTS;
 /// Up to this many inputs, enumerating is quicker than looking for structure.
 const FEW_INPUTS: usize = 24;
 
+/// After this many claims in a row without any structure, the rest are taken to have none.
+const MAX_MISSES: usize = 4;
+
 pub(super) struct Prover<'a> {
     budget: &'a Budget,
     /// Proved or open. A refutation ends the run.
@@ -52,11 +55,14 @@ impl<'a> Prover<'a> {
             }
         }
         let (mut outcomes, mut rest) = (Vec::new(), Vec::new());
+        let mut misses = 0;
         for claim in claims {
             if self.budget.is_spent() {
                 return out_of_time(self.budget);
             }
-            match self.by_structure(graph, &claim) {
+            let outcome = (misses < MAX_MISSES).then(|| self.by_structure(graph, &claim)).flatten();
+            misses = if outcome.is_some() { 0 } else { misses + 1 };
+            match outcome {
                 Some(refuted @ Outcome::Refuted(..)) => return refuted,
                 Some(outcome) => outcomes.push(outcome),
                 None => rest.push(claim),
@@ -93,16 +99,17 @@ impl<'a> Prover<'a> {
         let parts = |side: usize| graph.conjuncts(sides[side]).into_iter().map(move |l| (side, l));
         let parts = parts(0).chain(parts(1)).collect_vec();
         let groups = independent_groups(&graph, parts, |&(_, lit)| vec![lit]);
-        if groups.len() < 2 {
-            return None;
-        }
+
         let mut claim_of = |group: &Vec<(usize, Lit)>| {
             let [actual, expected] = [0, 1].map(|side| {
-                graph.all(group.iter().filter(|part| part.0 == side).map(|part| part.1))
+                graph.all(group.iter().filter(|part| part.0 == side).map(|part| part.1).sorted())
             });
             Claim::equal(actual, expected)
         };
         let claims = groups.iter().map(&mut claim_of).collect_vec();
+        if matches!(&claims[..], [only] if only.actual != only.expected) {
+            return None;
+        }
         match self.prove(&graph, &claims) {
             Outcome::Open(_) => None,
             // Another part may hide the difference.

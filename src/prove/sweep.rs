@@ -13,6 +13,8 @@ use crate::options::Budget;
 const SIGNATURE_ROUNDS: usize = 16;
 /// The share of a round's conflicts that one pair of inner nodes may take.
 const PAIR_SHARE: u64 = 40;
+/// The share that a claim gets before any nodes are merged.
+const QUICK_SHARE: u64 = 10;
 /// A solver spends time on every variable that it holds, so a full one is replaced.
 const SWEEP_VARIABLES: usize = 3000;
 const CALLS_PER_SOLVER: usize = 100;
@@ -25,21 +27,23 @@ pub(super) struct SatEngine<'a> {
     /// The differences that are not yet proved impossible, last first.
     open: Vec<Lit>,
     sat: Sat,
-    attempts: usize,
 }
 
 impl<'a> SatEngine<'a> {
     pub fn new(goal: &'a Goal, budget: &'a Budget) -> Self {
         let open = goal.differences.iter().rev().copied().collect();
-        Self { goal, budget, graph: goal.graph.clone(), open, sat: Sat::new(budget), attempts: 0 }
+        Self { goal, budget, graph: goal.graph.clone(), open, sat: Sat::new(budget) }
     }
 
     /// Goes on until one claim has taken `conflicts` without an answer.
     pub fn advance(&mut self, conflicts: u64) -> Option<Outcome> {
-        self.attempts += 1;
-        if self.attempts > 1 {
+        self.solve(conflicts / QUICK_SHARE).or_else(|| {
             self.merge_equal_nodes(conflicts);
-        }
+            self.solve(conflicts)
+        })
+    }
+
+    fn solve(&mut self, conflicts: u64) -> Option<Outcome> {
         while let Some(&difference) = self.open.last() {
             self.budget.report(
                 "solving",

@@ -61,7 +61,7 @@ pub(crate) enum Op {
     /// One OR gate over all bits.
     AnyBit(Expr),
     /// A multiplexer: select, the value at 1, the value at 0. The select is one bit for the whole
-    /// word, or a bit for each bit.
+    /// word, or a bit for each bit; then the operands are signals and the result is assigned.
     Select([Expr; 3]),
     Compare(Comparison, [Expr; 2]),
 }

@@ -71,6 +71,8 @@ pub(crate) struct Module {
     /// What it does, a paragraph to an entry.
     pub description: Vec<String>,
     pub clock: Option<Clock>,
+    /// Whether some input bits are left unread on purpose.
+    pub ignores_inputs: bool,
     pub signals: Vec<Signal>,
     pub statements: Vec<Statement>,
 }

@@ -11,11 +11,14 @@ use crate::cells::Role;
 use crate::error::{counted, list};
 use crate::netlist::Node;
 use crate::options::Budget;
-use crate::prove::{Outcome, prove};
-use crate::{CellOptions, Netlist, Options, Result};
+use crate::prove::{Outcome, Substitution, prove, prove_case};
+use crate::{CellKind, CellOptions, Netlist, Options, Result};
 
 /// How many cycles after the start a failure that needs some state is looked for.
 const LEADS: [usize; 6] = [0, 1, 2, 4, 8, 32];
+
+/// Eleven replicas have 462 majorities, and each two more have four times as many.
+const MAX_SPLIT_REPLICAS: usize = 11;
 
 /// Checks that a netlist does what a cell must do, on every input.
 ///
@@ -107,7 +110,9 @@ impl<'a> Checker<'a> {
                 .notes
                 .push(format!("Free to take any value, unless tied: {}.", list(&spare_inputs)));
         }
-        report.notes.extend(undefined_note(self.netlist));
+        report
+            .notes
+            .extend(undefined_note(self.netlist).filter(|_| report.verdict != Verdict::Pass));
         report.unchecked = self.binding.outputs_without_role(self.netlist);
         if report.verdict == Verdict::Pass {
             report.x_masking = unknowns::masking(self);
@@ -187,8 +192,34 @@ impl<'a> Checker<'a> {
         let actual = timeline.word(output.signal, output.latency);
         let claims =
             required.iter().zip(actual).map(|(bit, actual)| bit.claim(actual)).collect_vec();
-        prove(&timeline.graph, &claims, self.budget)
-            .map(|vector| self.replay(timeline, output, &vector))
+        let outcome = match self.majorities(timeline, output) {
+            Some(cases) => Outcome::all(
+                cases.iter().map(|case| prove_case(&timeline.graph, &claims, case, self.budget)),
+            ),
+            None => prove(&timeline.graph, &claims, self.budget),
+        };
+        outcome.map(|vector| self.replay(timeline, output, &vector))
+    }
+
+    /// A word voter's result matters only if some `k` replicas agree. Taking each such set as
+    /// one word makes the comparisons vanish.
+    fn majorities(&self, timeline: &Timeline, output: &Output) -> Option<Vec<Vec<Substitution>>> {
+        let spec = &self.binding.spec;
+        let is_word_vote = (spec.kind, output.role, self.choices)
+            == (CellKind::WordVoter, Role::Result, Choices::Free);
+        if !is_word_vote || spec.n > MAX_SPLIT_REPLICAS {
+            return None;
+        }
+        let words = self
+            .binding
+            .inputs
+            .iter()
+            .map(|input| timeline.word(input, 0).split_off(spec.ignore_low));
+        let agree = |words: Vec<Word>| {
+            let pairs = words[1..].iter().flat_map(|word| word.iter().zip(&words[0]));
+            pairs.map(|(&input, &value)| Substitution { input, value }).collect()
+        };
+        Some(words.combinations(spec.k).map(agree).collect())
     }
 
     fn search_from_initial_state(&self, output: &Output) -> Outcome<Option<Counterexample>> {

@@ -64,7 +64,7 @@ pub(super) fn all(
         cells.extend(
             [false, true].map(|signed| (Function::Median, cell(CellKind::Median).signed(signed))),
         );
-        cells.push((Function::WordMajority, cell(CellKind::WordVoter)));
+        cells.extend((n > 2).then(|| (Function::WordMajority, cell(CellKind::WordVoter))));
     }
     if port.width() == 1 {
         cells.push((Function::Mismatch, cell(CellKind::WordVoter).flag(Flag::Mismatch)));

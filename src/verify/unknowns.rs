@@ -9,11 +9,11 @@ use super::check::Checker;
 use crate::error::list;
 use crate::logic::{Graph, Lit};
 use crate::netlist::{Control, FlipFlop, Gate, GateKind, Net, Netlist, Node, ResetKind};
-use crate::prove::{Claim, Outcome, patterns, prove};
+use crate::prove::{Claim, Outcome, Substitution, patterns, prove_case};
 use crate::{CellKind, Engine};
 
 /// This is a side question, which must not hold up a verdict.
-const PATIENCE: Duration = Duration::from_secs(5);
+const PATIENCE: Duration = Duration::from_secs(1);
 
 /// What becomes of one unknown replica while the others agree.
 ///
@@ -97,17 +97,17 @@ pub(super) fn masking(checker: &Checker) -> Option<XMasking> {
 
     let mut leaking = sampled_leaks(&graph, index.len(), &leaks, spec.n);
     let budget = checker.budget.share(Engine::Auto, PATIENCE);
-    loop {
-        let is_untried = graph.any(
-            (0..spec.n).filter(|replica| !leaking.contains(replica)).map(|replica| chosen[replica]),
-        );
-        let claims =
-            leaks.iter().map(|&leak| Claim::never(graph.and(leak, is_untried))).collect_vec();
-        match prove(&graph, &claims, &budget) {
-            Outcome::Refuted(vector, _) => {
-                leaking.extend(graph.evaluate(&vector, &chosen).iter().position(|&is| is))
-            }
-            Outcome::Open(_) if leaking.is_empty() => return None,
+    let untried = (0..spec.n).filter(|replica| !leaking.contains(replica)).collect_vec();
+    let claims = leaks.iter().map(|&leak| Claim::never(leak)).collect_vec();
+    for replica in untried {
+        let bits = index.iter().zip(bits_of(replica));
+        let case = bits
+            .map(|(&input, bit)| Substitution { input, value: Lit::constant(bit) })
+            .collect_vec();
+        match prove_case(&graph, &claims, &case, &budget) {
+            Outcome::Proved(_) if !budget.is_spent() => {}
+            Outcome::Refuted(..) => leaking.push(replica),
+            _ if leaking.is_empty() => return None,
             _ => break,
         }
     }

@@ -95,6 +95,7 @@ impl Voter<'_> {
         if self.spec.ignore_low > 0 {
             self.module.comment("The first holder also gives the bits that were not compared.");
             let last = self.spec.n - self.spec.k;
+            self.module.ignores_inputs = true;
             winner = (0..last).rev().fold(self.replicas[last].clone(), |later, index| {
                 self.module.wire(
                     &format!("first_from_x{}", index + 1),

@@ -10,7 +10,7 @@ use super::stage::{Stage, pattern};
 use super::{Source, ghdl_netlist, ghdl_to_verilog, yosys};
 use crate::formats::ReadOptions;
 use crate::formats::yosys::{Design, import};
-use crate::tools::Program;
+use crate::tools::{Finished, Program};
 use crate::{Error, Netlist, Place, Result, Tool};
 
 const STANDARDS: [&str; 2] = ["--std=08", "--std=93c"];
@@ -54,7 +54,7 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn run(&self, before: &[&str], between: &[&str], after: &[&str]) -> Result<String> {
+    fn run(&self, before: &[&str], between: &[&str], after: &[&str]) -> Result<Finished> {
         let lenient = ["-fsynopsys", "-frelaxed", "-fno-caret-diagnostics"];
         let sources = self.files.iter().map(String::as_str);
         let arguments = before
@@ -64,7 +64,10 @@ impl Job<'_> {
             .copied()
             .chain(sources)
             .chain(after.iter().copied());
-        let finished = self.stage.run(&self.program, &arguments.collect_vec())?;
+        self.stage.run(&self.program, &arguments.collect_vec())
+    }
+
+    fn output(&self, finished: Finished) -> Result<String> {
         if finished.succeeded {
             return Ok(finished.output);
         }
@@ -100,11 +103,11 @@ impl Job<'_> {
         let choices = ["-dm", "--no-formal", &format]
             .into_iter()
             .chain(self.generics.iter().map(String::as_str));
-        self.run(
+        self.output(self.run(
             &["--synth", standard],
             &choices.collect_vec(),
             &["-e"].into_iter().chain(top).collect_vec(),
-        )
+        )?)
     }
 
     /// The source line of each net. Only GHDL's VHDL output has them, in comments.
@@ -124,9 +127,10 @@ impl Job<'_> {
         let run = ["-r", top]
             .into_iter()
             .chain(generics)
-            .chain(["--no-run", "--disp-signals-map"])
+            .chain(["--stop-time=0ns", "--disp-signals-map"])
             .collect_vec();
-        let signals = self.run(&["-c", standard], &[], &run).unwrap_or_default();
+        let signals =
+            self.run(&["-c", standard], &[], &run).map(|run| run.output).unwrap_or_default();
         let element = pattern(r"(?m)^\.[^.]*\.(\w+)\((-?\d+)([^:]*):");
         let ports = element.captures_iter(&signals).into_group_map_by(|found| found[1].to_owned());
         for port in design.port_names(top) {

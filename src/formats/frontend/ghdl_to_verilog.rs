@@ -49,7 +49,9 @@ impl<'a> Writer<'a> {
             .flat_map(|gate| gate.outputs.iter().map(move |net| (net.number, gate)))
             .collect();
         let mut taken = UniqueNames::default();
-        module.ports.iter().for_each(|port| drop(taken.claim(&plain(&port.name))));
+        for port in &module.ports {
+            taken.claim(&plain(&port.name));
+        }
         Self { module, lines, drivers, names: FxHashMap::default(), taken }
     }
 

@@ -35,6 +35,10 @@ pub(super) fn elaborate(
     let job = |program, reader| Job { stage, program, reader, files, options };
     let refusal = match job(&programs[0], Reader::SystemVerilog).elaborate()? {
         Ok(read) => return Ok(read),
+        Err(refusal) if refusal.message().contains("for defparam") => {
+            let name = refusal.message().split('`').nth(1).unwrap_or_default();
+            return Err(stage.in_main(no_such_parameter(name)));
+        }
         Err(refusal) => refusal,
     };
     if let Ok(read) = job(&programs[0], Reader::Verilog2005).elaborate()? {
@@ -118,6 +122,19 @@ impl Job<'_> {
         let top = design.top(top).map_err(|error| self.stage.in_main(error))?.to_owned();
         if self.reader == Reader::Slang {
             restore_ranges(&mut design, &top, &finished.output);
+            // Slang ignores a value for a parameter that does not exist.
+            let is_declared = |name: &str| {
+                pattern(&format!(
+                    r#""name": "{}",\s*"kind": "Parameter""#,
+                    regex_lite::escape(name)
+                ))
+                .is_match(&finished.output)
+            };
+            if let Some((name, _)) =
+                self.options.parameters.iter().find(|(name, _)| !is_declared(name))
+            {
+                return Err(self.stage.in_main(no_such_parameter(name)));
+            }
         }
         Ok(Ok((design, top)))
     }
@@ -151,6 +168,11 @@ impl Job<'_> {
             }
         })
     }
+}
+
+fn no_such_parameter(name: &str) -> Error {
+    Error::new(format!("there is no parameter `{name}` to set"))
+        .with_help("check its spelling, and that it belongs to the top module")
 }
 
 /// Slang flattens `x[0:2]` as if it were `x[2:0]`. Its syntax tree still has the first range.

@@ -17,6 +17,8 @@ use crate::rtl::{
 #[template(path = "module.v", escape = "none")]
 struct File {
     header: Vec<String>,
+    /// The warnings of Verilator that do not apply.
+    waived: Vec<&'static str>,
     modules: Vec<Text>,
 }
 
@@ -25,32 +27,54 @@ struct Text {
     name: String,
     width: Option<usize>,
     ports: Vec<String>,
-    uses_mux: bool,
     body: Vec<String>,
 }
 
 pub(super) fn write(top: &Module, provenance: &str) -> String {
     let mut modules = top.hierarchy().into_iter().map(text).collect_vec();
     modules.last_mut().expect("the top module").header.clear();
-    render(&File { header: layout::header("//", &top.description, Some(provenance)), modules })
+    let ignores_inputs = top.hierarchy().iter().any(|module| module.ignores_inputs);
+    let waived = ["DECLFILENAME"].into_iter().chain(ignores_inputs.then_some("UNUSED")).collect();
+    render(&File {
+        header: layout::header("//", &top.description, Some(provenance)),
+        waived,
+        modules,
+    })
 }
 
 fn text(module: &Module) -> Text {
     let mut is_register = vec![false; module.signals.len()];
     module.registers().for_each(|register| is_register[register.target.0] = true);
     let names = Names::new(Hdl::Verilog, module);
-    let mut printer =
-        Printer { module, names, is_register, uses_mux: false, body: Lines::default() };
+    let mut printer = Printer { module, names, is_register, lane: None, body: Lines::default() };
     printer.declarations();
-    module.statements.iter().for_each(|statement| printer.statement(statement));
+    for run in module
+        .statements
+        .chunk_by(|a, b| bitwise_select(a).is_some() && bitwise_select(b).is_some())
+    {
+        match bitwise_select(&run[0]) {
+            Some((target, _)) => printer.multiplexers(module.signal(target).width, run),
+            None => printer.statement(&run[0]),
+        }
+    }
     Text {
         header: layout::header("//", &module.description, None),
         name: printer.names.module.clone(),
         width: module.width_parameter(),
         ports: layout::port_list(printer.ports(), ',', "//"),
-        uses_mux: printer.uses_mux,
         body: printer.body.finish(),
     }
+}
+
+/// A multiplexer with a select for each bit, which Verilog has no operator for.
+fn bitwise_select(statement: &Statement) -> Option<(SignalId, &[Expr; 3])> {
+    let Statement::Assign(target, value) = statement else { return None };
+    let Op::Select(operands) = &*value.op else { return None };
+    (operands[0].width != Width::Bit).then_some((*target, operands))
+}
+
+fn bit_count(width: Width) -> String {
+    if let Width::Parameter(_) = width { "WIDTH".to_owned() } else { width.bits().to_string() }
 }
 
 pub(super) fn literal(value: &Bits) -> String {
@@ -73,7 +97,8 @@ struct Printer<'a> {
     module: &'a Module,
     names: Names,
     is_register: Vec<bool>,
-    uses_mux: bool,
+    /// The generate variable, once it is declared.
+    lane: Option<String>,
     body: Lines,
 }
 
@@ -133,6 +158,25 @@ impl Printer<'_> {
             Statement::Clocked(clocked) => self.clocked(clocked),
             Statement::Instance(instance) => self.instance(instance),
         }
+    }
+
+    fn multiplexers(&mut self, width: Width, run: &[Statement]) {
+        if self.lane.is_none() {
+            let lane = self.lane.insert(self.names.internal("i"));
+            self.body.push(format!("genvar {lane};"));
+        }
+        let (lane, label) = (self.lane.clone().unwrap_or_default(), self.names.internal("lanes"));
+        let count = bit_count(width);
+        self.body.open(format!(
+            "generate for ({lane} = 0; {lane} < {count}; {lane} = {lane} + 1) begin : {label}"
+        ));
+        for (target, operands) in run.iter().filter_map(bitwise_select) {
+            let bit = |id: SignalId| format!("{}[{lane}]", self.names.signal(id));
+            let [select, at_one, at_zero] =
+                operands.each_ref().map(|operand| bit(operand.signal_id()));
+            self.body.push(format!("assign {} = {select} ? {at_one} : {at_zero};", bit(target)));
+        }
+        self.body.close("end endgenerate");
     }
 
     fn assign(&mut self, target: String, value: &Expr) {
@@ -211,7 +255,6 @@ impl Printer<'_> {
     fn operand(&mut self, expr: &Expr) -> String {
         let text = self.expr(expr);
         match &*expr.op {
-            Op::Select([select, ..]) if select.width != Width::Bit => text,
             Op::Bitwise(..) | Op::AnyBit(_) | Op::Select(_) | Op::Compare(..) => {
                 format!("({text})")
             }
@@ -228,10 +271,7 @@ impl Printer<'_> {
                 format!("{}[{}:{lowest}]", self.names.signal(*id), lowest + expr.width.bits() - 1)
             }
             Op::Constant(value) => literal(value),
-            Op::Repeat(bit) => match expr.width {
-                Width::Parameter(_) => format!("{{WIDTH{{{}}}}}", self.expr(bit)),
-                width => format!("{{{}{{{}}}}}", width.bits(), self.expr(bit)),
-            },
+            Op::Repeat(bit) => format!("{{{}{{{}}}}}", bit_count(expr.width), self.expr(bit)),
             Op::Concat(parts) => {
                 format!("{{{}}}", parts.iter().rev().map(|part| self.expr(part)).join(", "))
             }
@@ -249,14 +289,11 @@ impl Printer<'_> {
                 format!("|({})", self.expr(inner))
             }
             Op::AnyBit(inner) => format!("|{}", self.operand(inner)),
-            Op::Select([select, at_one, at_zero]) if select.width == Width::Bit => {
+            Op::Select([select, at_one, at_zero]) => {
+                assert_eq!(select.width, Width::Bit, "a bitwise multiplexer is a statement");
                 let chained = matches!(*at_zero.op, Op::Select(_));
                 let at_zero = if chained { self.expr(at_zero) } else { self.operand(at_zero) };
                 format!("{} ? {} : {at_zero}", self.operand(select), self.operand(at_one))
-            }
-            Op::Select(operands) => {
-                self.uses_mux = true;
-                format!("mux({})", operands.iter().map(|operand| self.expr(operand)).join(", "))
             }
             Op::Compare(comparison, [a, b]) => {
                 let (a, b) = (self.operand(a), self.operand(b));

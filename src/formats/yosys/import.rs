@@ -121,10 +121,10 @@ impl<'a> Instance<'a> {
             }
             Bit::Net(id) => match self.nets.get(&id) {
                 Some(&wire) => Ok(wire),
-                None => self
-                    .draft
-                    .add_wire(self.scope, None)
-                    .inspect(|&wire| drop(self.nets.insert(id, wire))),
+                None => {
+                    let wire = self.draft.add_wire(self.scope, None)?;
+                    Ok(*self.nets.entry(id).or_insert(wire))
+                }
             },
         }
     }

@@ -6,5 +6,5 @@ mod import;
 mod schema;
 mod vendor;
 
-pub(super) use import::{Locate, import};
+pub(super) use import::import;
 pub(super) use schema::Design;

@@ -118,10 +118,6 @@ impl Signal {
         self.pins.iter().map(|pin| pin.net)
     }
 
-    pub fn uses(&self, port: &Port) -> bool {
-        self.pins.iter().any(|pin| *pin.port == *port.name())
-    }
-
     /// What the ports show when the signal has `value`.
     pub fn port_values(&self, value: &Bits) -> Vec<(String, Bits)> {
         let mut parts: IndexMap<&str, Vec<(usize, bool)>> = IndexMap::new();

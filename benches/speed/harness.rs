@@ -1,0 +1,49 @@
+//! Runs programs in a scratch folder, and times them from start to exit.
+
+use std::process::Command;
+use std::time::Instant;
+
+pub const OUTVOTE: &str = env!("CARGO_BIN_EXE_outvote");
+pub const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases");
+
+pub struct Bench(tempfile::TempDir);
+
+impl Bench {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// Gives the standard output of a run that must succeed.
+    pub fn run(&self, program: &str, arguments: &[&str]) -> String {
+        let finished = Command::new(program).args(arguments).current_dir(self.0.path()).output();
+        let finished =
+            finished.unwrap_or_else(|cause| panic!("{program}: {cause}; scripts/test installs it"));
+        assert!(finished.status.success(), "{program} {arguments:?}: {finished:?}");
+        String::from_utf8_lossy(&finished.stdout).into_owned()
+    }
+
+    pub fn outvote(&self, arguments: &str) -> String {
+        self.run(OUTVOTE, &arguments.split_whitespace().collect::<Vec<_>>())
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.0.path().join(name), content).unwrap();
+    }
+
+    /// Copies a file in, and gives its name.
+    pub fn fetch<'a>(&self, folder: &str, name: &'a str) -> &'a str {
+        self.write(name, std::fs::read(format!("{folder}/{name}")).unwrap());
+        name
+    }
+}
+
+/// The best of three runs in seconds, or of one if it is long. Each must print `sign`.
+pub fn seconds(sign: &str, run: impl Fn() -> String) -> f64 {
+    let once = || {
+        let (started, output) = (Instant::now(), run());
+        assert!(output.contains(sign), "no `{sign}` in {output}");
+        started.elapsed().as_secs_f64()
+    };
+    let first = once();
+    if first > 10.0 { first } else { first.min(once()).min(once()) }
+}

@@ -1,0 +1,15 @@
+//! Tests through the public API, the binary and the outside tools. One binary links faster than many.
+
+mod support;
+
+mod cases;
+mod cells;
+mod command_line;
+mod corpus;
+mod designs;
+mod emitted_hdl;
+mod hdl_input;
+mod identify;
+mod large;
+mod netlist_formats;
+mod ports;

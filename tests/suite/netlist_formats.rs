@@ -1,0 +1,166 @@
+use outvote::{Language, MatchBy, Options, ReadOptions, Verdict};
+
+use crate::cells::assortment;
+use crate::needs;
+use crate::support::Folder;
+
+const BENCH: &str = "# vote\nINPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(y)\np = AND(a, b)\nq = OR(a, b)\nr = AND(q, c)\ns = OR(p, r)\ny = BUFF(s)\n";
+const BLIF: &str =
+    "# vote\n.model m\n.inputs a b c\n.outputs y\n.names a b c y\n11- 1\n1-1 1\n-11 1\n.end\n";
+
+#[test]
+fn every_cell_reads_back_from_every_netlist_format() {
+    let (folder, languages) =
+        (Folder::new(), [Language::Blif, Language::Aiger, Language::AigerAscii, Language::Bench]);
+    for (options, language) in itertools::iproduct!(assortment(), languages) {
+        let cell = options.build().unwrap();
+        match cell.emit(language) {
+            Ok(content) => {
+                // No extension, so the content must tell the format.
+                let read = outvote::read(&[folder.write("cell", content)], &ReadOptions::default())
+                    .unwrap();
+                let report = outvote::equiv(
+                    &cell.netlist().unwrap(),
+                    &read,
+                    MatchBy::Name,
+                    &Options::default(),
+                )
+                .unwrap();
+                assert_eq!(report.verdict, Verdict::Pass, "{options:?} {language}\n{report}");
+            }
+            Err(error) => assert!(error.message().contains("asynchronous reset"), "{error}"),
+        }
+    }
+}
+
+#[test]
+fn abc_finds_our_blif_aiger_and_bench_equal_and_a_mutant_not() {
+    needs!("berkeley-abc");
+    let folder = Folder::new();
+    for file in ["cell.blif", "cell.aig", "cell.bench"] {
+        folder.outvote(&format!("gen median --width 3 --flags err -o {file}")).exits(0);
+    }
+    folder.write("wrong.bench", crate::support::mutant(&folder.read("cell.bench"), 2).unwrap());
+    for (other, verdict) in [
+        ("cell.aig", "are equivalent"),
+        ("cell.bench", "are equivalent"),
+        ("wrong.bench", "NOT EQUIVALENT"),
+    ] {
+        folder.run("berkeley-abc", &["-c", &format!("cec cell.blif {other}")]).prints(verdict);
+    }
+}
+
+/// The ways in which editors save one text.
+pub fn as_saved(text: &str, comment: &str) -> Vec<Vec<u8>> {
+    let utf16 = |unit: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect()
+    };
+    vec![
+        text.replace('\n', "\r\n").into(),
+        format!("\u{feff}{text}").into(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        [comment.as_bytes(), b" Gr\xf6\xdfe\n", text.as_bytes()].concat(),
+        format!("{comment} größe — ✓\n{text}").into(),
+        text.replace(' ', "\t").into(),
+        text.trim_end().into(),
+    ]
+}
+
+#[test]
+fn files_as_people_save_them_read_as_clean_ones() {
+    let backwards = BENCH.lines().rev().collect::<Vec<_>>().join("\n");
+    let benches = [
+        backwards,
+        BENCH.replace("BUFF", "buf"),
+        BENCH.replace("AND", "And").replace("INPUT(", "input ("),
+    ];
+    let blifs = [
+        BLIF.replace(".inputs a b", ".inputs a \\\n b"),
+        BLIF.replace("11- 1\n1-1 1\n-11 1", "00- 0\n0-0 0\n-00 0"),
+        format!(".model top\n.inputs p q r\n.outputs v\n.subckt m a=p b=q c=r y=v\n.end\n{BLIF}"),
+    ];
+    for (name, text, others) in [("my voter.BENCH", BENCH, benches), ("my voter.BLIF", BLIF, blifs)]
+    {
+        for content in as_saved(text, "#").into_iter().chain(others.map(String::into_bytes)) {
+            Folder::with(name, content)
+                .run("outvote", &["check", name, "--as", "majority"])
+                .exits(0);
+        }
+    }
+}
+
+#[test]
+fn broken_netlists_are_refused_at_their_line() {
+    let broken = [
+        (
+            "v.bench",
+            BENCH.replace("q = OR(a, b)\n", ""),
+            vec!["v.bench:7", "`q` is read but nothing drives it"],
+        ),
+        (
+            "v.bench",
+            format!("{BENCH}p = OR(a, c)\n"),
+            vec!["v.bench:11", "`p` has two drivers", "v.bench:6"],
+        ),
+        (
+            "v.bench",
+            BENCH.replace("OR(a, b)", "OR(a, s)"),
+            vec!["combinational loop", "q -> r -> s"],
+        ),
+        ("v.bench", BENCH.replace("BUFF(s)\n", "BUFF(s"), vec!["v.bench:10"]),
+        ("v.bench", BENCH.replace("BUFF", "LATCH"), vec!["v.bench:10"]),
+        ("v.bench", String::new(), vec!["no outputs"]),
+        ("v.blif", BLIF.replace("-11 1\n.end\n", ""), vec!["v.blif"]),
+        ("v.blif", BLIF.replace("1-1 1", "1- 1"), vec!["v.blif:7"]),
+        ("v.blif", BLIF.replace(".end", ".subckt pll o=z\n.end"), vec!["v.blif:9", "black box"]),
+        ("v.blif", BLIF.replace(".end", ".latch y z ah a 0\n.end"), vec!["v.blif:9", "latch"]),
+        (
+            "v.blif",
+            BLIF.replace("a b c\n.out", "a b c k l\n.out")
+                .replace(".end", ".latch y p re k 0\n.latch y q re l 0\n.end"),
+            vec!["second clock"],
+        ),
+        ("v.blif", BLIF.replace(".end", ".subckt m a=a\n.end"), vec!["contains itself"]),
+        ("v.aag", "aag 4000000000 3 0 1 3999999997\n".to_owned(), vec!["limit"]),
+        ("v.aig", "aig 7 3 0 1 4\n14\n".to_owned(), vec!["v.aig"]),
+        ("v.json", "{\"modules\": {".to_owned(), vec!["v.json:1", "not a netlist from Yosys"]),
+        ("v.txt", "Dear colleague".to_owned(), vec!["known format"]),
+    ];
+    for (name, text, parts) in broken {
+        Folder::with(name, text).outvote(&format!("check {name} --as majority")).refuses(&parts);
+    }
+}
+
+#[test]
+fn no_truncation_of_a_right_voter_passes_or_panics() {
+    let folder = Folder::new();
+    let aiger = outvote::CellOptions::new(outvote::CellKind::Majority)
+        .build()
+        .unwrap()
+        .emit(Language::AigerAscii)
+        .unwrap();
+    let gates_end = String::from_utf8_lossy(&aiger).find("i0").unwrap();
+    for (name, content) in
+        [("v.bench", BENCH.as_bytes()), ("v.blif", BLIF.as_bytes()), ("v.aag", &aiger[..gates_end])]
+    {
+        for length in 0..content.len() - 1 {
+            let read =
+                outvote::read(&[folder.write(name, &content[..length])], &ReadOptions::default());
+            assert!(read.is_err(), "{name} cut at {length}");
+        }
+    }
+}
+
+#[test]
+fn a_chain_of_a_million_gates_needs_no_stack() {
+    let chain: String = (0..1_000_000)
+        .rev()
+        .map(|gate| format!("n{} = XOR(n{gate}, {})\n", gate + 1, ["a", "b"][gate % 2]))
+        .collect();
+    let folder = Folder::with(
+        "chain.bench",
+        BENCH.replace("y = BUFF(s)", "n0 = BUFF(s)\ny = BUFF(n1000000)") + &chain,
+    );
+    folder.outvote("check chain.bench --as majority").exits(0);
+}
