@@ -142,6 +142,12 @@ impl serde::Serialize for Bits {
     }
 }
 
+impl<'de> serde::Deserialize<'de> for Bits {
+    fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        format!("0b{}", String::deserialize(from)?).parse().map_err(serde::de::Error::custom)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

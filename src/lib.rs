@@ -4,6 +4,7 @@ mod bits;
 mod cells;
 mod design;
 mod error;
+mod faults;
 mod files;
 mod formats;
 mod keyword;
@@ -13,16 +14,22 @@ mod options;
 mod prove;
 mod rtl;
 mod sim;
+mod spreadsheet;
 #[cfg(test)]
 mod testing;
 mod toml_file;
 mod tools;
 mod verify;
+mod waveform;
 
 pub use bits::Bits;
 pub use cells::{Cell, CellKind, CellOptions, Flag, Register, Style};
 pub use design::{Build, Design};
 pub use error::{Error, Place, Result};
+pub use faults::{
+    Campaign, FaultClass, FaultCounts, FaultModel, FaultOptions, FaultReport, FaultResult, Shard,
+    TestVectors,
+};
 pub use files::write_file;
 pub use formats::{Language, ReadOptions, read};
 pub use netlist::{Netlist, Port, Stats};
@@ -33,3 +40,4 @@ pub use verify::{
     Counterexample, Function, Identification, Identity, MatchBy, NearMiss, PortMap, PortValues,
     Property, Report, TableFormat, TruthTable, Verdict, XMasking, check, equiv, identify,
 };
+pub use waveform::Waveform;

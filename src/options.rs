@@ -2,7 +2,8 @@
 
 use std::fmt;
 use std::num::NonZero;
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::keyword::keyword_enum;
@@ -164,10 +165,45 @@ impl Budget {
         self.remaining().is_zero()
     }
 
-    /// The same run with another engine, and with no more than `time` of what is left.
-    pub fn share(&self, engine: Engine, time: Duration) -> Self {
-        let options = self.options.clone().engine(engine).timeout(time.min(self.remaining()));
+    pub fn level(&self) -> fearless_simd::Level {
+        self.simd.level().expect("the budget holds an available instruction set")
+    }
+
+    /// The same run, with no more than `time` of what is left.
+    pub fn limited(&self, time: Duration) -> Self {
+        let options = self.options.clone().timeout(time.min(self.remaining()));
         Self { options, started: Instant::now(), ..self.clone() }
+    }
+
+    /// For one small task among many: any engine, one thread, and no progress of its own.
+    pub fn share(&self, time: Duration) -> Self {
+        let limited = self.limited(time);
+        let options = Options { engine: Engine::Auto, progress: None, ..limited.options };
+        Self { options, threads: 1, ..limited }
+    }
+
+    /// Shares items among the threads, each with a `state` of its own. Results keep their order.
+    pub fn map<T: Sync, State, R: Send>(
+        &self,
+        task: &str,
+        items: &[T],
+        state: impl Fn() -> State + Sync,
+        work: impl Fn(&mut State, &T) -> R + Sync,
+    ) -> Vec<R> {
+        let (next, results) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+        self.on_each_thread(|| {
+            let mut own = None;
+            for (index, item) in std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+                .map_while(|index| Some((index, items.get(index)?)))
+            {
+                self.report(task, index as f64 / items.len() as f64);
+                let result = work(own.get_or_insert_with(&state), item);
+                results.lock().expect("no worker panics").push((index, result));
+            }
+        });
+        let mut results = results.into_inner().expect("no worker panics");
+        results.sort_by_key(|&(index, _)| index);
+        results.into_iter().map(|(_, result)| result).collect()
     }
 
     pub fn report(&self, task: &str, fraction: f64) {
@@ -178,11 +214,8 @@ impl Budget {
 
     /// Runs `work` once on each thread, and waits for all.
     pub fn on_each_thread(&self, work: impl Fn() + Sync) {
-        let build = || {
-            (self.threads > 1)
-                .then(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().ok())?
-        };
-        match self.pool.get_or_init(build) {
+        let build = || rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
+        match (self.threads > 1).then(|| self.pool.get_or_init(build).as_ref()).flatten() {
             Some(pool) => drop(pool.broadcast(|_| work())),
             None => work(),
         }

@@ -20,8 +20,8 @@ use crate::{Error, Netlist, Result};
 /// A generated voter, detector or switch. [`CellOptions::build`] makes one.
 #[derive(Debug, Clone)]
 pub struct Cell {
+    options: CellOptions,
     spec: Spec,
-    register: Option<Register>,
     module: Module,
     command: String,
 }
@@ -30,6 +30,11 @@ impl Cell {
     /// The name of the module.
     pub fn name(&self) -> &str {
         &self.module.name
+    }
+
+    /// What it was generated from.
+    pub fn options(&self) -> &CellOptions {
+        &self.options
     }
 
     /// The gates. This fails only for a cell of more than ten million nets.
@@ -47,7 +52,7 @@ impl Cell {
     pub fn test_bench(&self, language: Language) -> Result<Vec<u8>> {
         let no_bench = || Error::new(format!("a test bench is Verilog or VHDL, not {language}"));
         let hdl = language.hdl().ok_or_else(no_bench)?;
-        let table = vectors::Table::new(&self.spec, self.register);
+        let table = vectors::Table::new(&self.spec, self.options.register);
         let description =
             vec![format!("Self-checking test bench for {}. {}", self.name(), table.coverage)];
         let bench = TestBench { module: &self.module, description, cycles: table.cycles };
@@ -64,6 +69,6 @@ impl Cell {
     }
 
     pub(crate) fn register(&self) -> Option<Register> {
-        self.register
+        self.options.register
     }
 }

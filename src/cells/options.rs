@@ -248,7 +248,7 @@ impl CellOptions {
             .map_err(|error| OptionError { option: OptionName::Name, error })?;
         module.description = describe::paragraphs(&spec, self.register);
         let command = describe::command(&name, &spec, self.style, self.register);
-        Ok(Cell { spec, register: self.register, module, command })
+        Ok(Cell { options: self.clone(), spec, module, command })
     }
 
     /// What the cell must do, with `more_flags` besides those asked for.

@@ -6,10 +6,12 @@ mod check;
 mod console;
 mod convert;
 mod equiv;
+mod faults;
 mod generate;
 mod identify;
 mod progress;
 mod source;
+mod styles;
 mod table;
 mod tools;
 
@@ -40,6 +42,9 @@ enum Command {
     Check(check::Check),
     Identify(identify::Identify),
     Equiv(equiv::Equiv),
+    Faults(faults::Faults),
+    Merge(faults::Merge),
+    Styles(styles::Styles),
     Convert(convert::Convert),
     Tools(tools::Tools),
 }
@@ -53,6 +58,9 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.run(&console),
         Command::Identify(command) => command.run(&console),
         Command::Equiv(command) => command.run(&console),
+        Command::Faults(command) => command.run(&console),
+        Command::Merge(command) => command.run(&console),
+        Command::Styles(command) => command.run(&console),
         Command::Convert(command) => command.run(&console),
         Command::Tools(command) => command.run(&console),
     };

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use outvote::{Bits, CellKind, Netlist, ReadOptions};
+use itertools::Itertools;
+use outvote::{Bits, Cell, CellKind, CellOptions, Design, Netlist, ReadOptions};
 
 use super::assignment;
 use super::cell_args::CellArgs;
@@ -49,22 +50,52 @@ impl ReadArgs {
         Ok(netlist)
     }
 
-    /// Generates the cell if `words` is the name of one, and otherwise reads them as files.
-    pub fn cell_or_files(
+    /// A cell by its name, a module of a design file, or files to read.
+    pub fn subject(
         &self,
         words: &[PathBuf],
         cell: &CellArgs,
         console: &Console,
-    ) -> Result<Netlist> {
-        match generated_name(words) {
-            Some(name) => self.tied(cell.options(name.parse::<CellKind>()?).build()?.netlist()?),
-            None if *cell != CellArgs::default() => Err(Failure::new(
+    ) -> Result<Subject> {
+        let generated = |cell: &Cell| {
+            Ok(Subject { netlist: self.tied(cell.netlist()?)?, cell: Some(cell.options().clone()) })
+        };
+        match (generated_name(words), words) {
+            (Some(name), _) => generated(&cell.options(name.parse::<CellKind>()?).build()?),
+            _ if *cell != CellArgs::default() => Err(Failure::new(
                 "cell options do not apply to a file",
                 "set its size with `--param NAME=VALUE`",
             )),
-            None => self.read(words, console),
+            (_, [file])
+                if file
+                    .extension()
+                    .is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) =>
+            {
+                generated(self.module_of(&Design::load(file)?)?)
+            }
+            _ => Ok(Subject { netlist: self.read(words, console)?, cell: None }),
         }
     }
+
+    fn module_of<'a>(&self, design: &'a Design) -> Result<&'a Cell> {
+        let chosen = design
+            .cells()
+            .iter()
+            .filter(|cell| self.top.as_ref().is_none_or(|top| top == cell.name()));
+        chosen.exactly_one().map_err(|_| {
+            let names = design.cells().iter().map(Cell::name).format(", ");
+            Failure::new(
+                format!("the modules of the design are {names}"),
+                "choose one with `--top`",
+            )
+        })
+    }
+}
+
+pub struct Subject {
+    pub netlist: Netlist,
+    /// If it is known to be one.
+    pub cell: Option<CellOptions>,
 }
 
 /// A single word that is no file and does not look like a path.

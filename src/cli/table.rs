@@ -29,7 +29,7 @@ pub struct Table {
 impl Table {
     pub fn run(self, console: &Console) -> Result {
         let table =
-            TruthTable::new(&self.read.cell_or_files(&self.source, &self.cell, console)?)?;
+            TruthTable::new(&self.read.subject(&self.source, &self.cell, console)?.netlist)?;
         table.notes().iter().for_each(|note| console.say(note));
         let format = if console.json { TableFormat::Json } else { self.format };
         console.write_to(self.output.as_deref(), |out| table.write(format, out))?;

@@ -53,7 +53,7 @@ fn group(bits: &[PortBit]) -> Vec<Group<'_>> {
                 groups.push(Group {
                     name,
                     wires,
-                    numbering: Numbering::Descending { lowest },
+                    numbering: Numbering::Named { lowest },
                     origin: first.origin,
                 });
             }

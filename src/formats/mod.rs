@@ -100,13 +100,6 @@ impl Module {
     }
 }
 
-/// A CSV cell that no spreadsheet takes for a formula.
-pub(crate) fn spreadsheet_text(text: &str) -> String {
-    let is_formula =
-        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    format!("{}{text}", if is_formula { "'" } else { "" })
-}
-
 fn hash_comment(text: &str) -> String {
     text.lines().map(|line| format!("# {line}\n")).collect()
 }

@@ -234,6 +234,14 @@ impl Graph {
         (graph, copies)
     }
 
+    /// Forgets all but the first `size` nodes.
+    pub fn truncate(&mut self, size: usize) {
+        for term in self.terms.drain(size..) {
+            self.known.remove(&term);
+        }
+        self.inputs.truncate(self.inputs.partition_point(|input| input.node() < size));
+    }
+
     /// The value of every node on 64 vectors at once.
     pub fn simulate(&self, inputs: &[u64]) -> Vec<u64> {
         let mut words = Vec::with_capacity(self.terms.len());

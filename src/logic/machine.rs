@@ -34,6 +34,13 @@ impl Machine {
         lits
     }
 
+    /// True in the first cycle in which `request` is. It adds one latch, which is true after that.
+    pub fn first_time(&mut self, request: Lit) -> Lit {
+        let current = self.graph.add_input();
+        self.latches.push(Latch { current, next: self.graph.or(current, request), initial: false });
+        self.graph.and(request, !current)
+    }
+
     /// Adds a copy of a netlist with `free` on its free nets. A flip-flop starts at its initial
     /// value, or at 0.
     pub fn add_netlist(&mut self, netlist: &Netlist, free: &[Lit]) -> Frame {

@@ -22,6 +22,11 @@ impl Graph {
         !self.any(differences)
     }
 
+    /// Whether a word holds this number.
+    pub fn has_value(&mut self, word: &[Lit], value: usize) -> Lit {
+        self.all(word.iter().enumerate().map(|(bit, &lit)| lit ^ (value >> bit & 1 == 0)))
+    }
+
     pub fn select(&mut self, select: Lit, at_one: &[Lit], at_zero: &[Lit]) -> Vec<Lit> {
         at_one.iter().zip_eq(at_zero).map(|(&high, &low)| self.mux(select, high, low)).collect()
     }

@@ -2,6 +2,7 @@
 
 mod cover;
 mod draft;
+mod fault;
 mod gate;
 mod names;
 mod port;
@@ -9,6 +10,7 @@ mod stats;
 
 pub(crate) use cover::{Cover, Literal};
 pub(crate) use draft::{Draft, Origin, Unread, Unsupported, Wire};
+pub(crate) use fault::{Effect, Fault, Site};
 pub(crate) use gate::{Control, FlipFlop, Gate, GateKind, Node, Reset, ResetKind, TruthTable};
 pub(crate) use port::Numbering;
 pub use port::Port;
@@ -131,6 +133,22 @@ impl Netlist {
     /// Each flip-flop's initial value, or 0 if it has none.
     pub(crate) fn initial_state(&self) -> Vec<bool> {
         self.flip_flops().map(|(_, flip_flop)| flip_flop.initial.unwrap_or(false)).collect()
+    }
+
+    pub(crate) fn override_initial_values(&mut self, values: &[Option<bool>]) {
+        let flip_flops = self
+            .nodes
+            .iter_mut()
+            .filter_map(|node| if let Node::FlipFlop(own) = node { Some(own) } else { None });
+        flip_flops
+            .zip(values)
+            .for_each(|(flip_flop, value)| flip_flop.initial = value.or(flip_flop.initial));
+    }
+
+    /// The value of each input port, given those of the free nets.
+    pub(crate) fn input_values(&self, free: &[bool]) -> impl Iterator<Item = (&Port, Bits)> {
+        let mut bits = free.iter().copied();
+        self.inputs.iter().map(move |port| (port, bits.by_ref().take(port.width()).collect()))
     }
 
     pub(crate) fn input_nets(&self) -> impl Iterator<Item = Net> + Clone {

@@ -25,6 +25,10 @@ pub(crate) enum Numbering {
     Ascending {
         lowest: i64,
     },
+    /// A format that names single bits does not say which way they count. Taken as descending.
+    Named {
+        lowest: i64,
+    },
 }
 
 impl Numbering {
@@ -34,7 +38,9 @@ impl Numbering {
     pub fn index(self, bit: usize, width: usize) -> Option<i64> {
         match self {
             Self::Scalar => None,
-            Self::Descending { lowest } => Some(lowest.saturating_add(bit as i64)),
+            Self::Descending { lowest } | Self::Named { lowest } => {
+                Some(lowest.saturating_add(bit as i64))
+            }
             Self::Ascending { lowest } => Some(lowest.saturating_add((width - 1 - bit) as i64)),
         }
     }

@@ -14,9 +14,9 @@ mod tests;
 
 use std::rc::Rc;
 
-pub(crate) use sample::patterns;
+pub(crate) use sample::{lane, leaning_patterns, patterns};
 pub(crate) use sat::{Answer, Sat};
-pub(crate) use sequential::prove_always;
+pub(crate) use sequential::{equal_latches, prove_always};
 
 use crate::Engine;
 use crate::logic::{Graph, Lit};
@@ -101,6 +101,22 @@ impl<Witness> Outcome<Witness> {
 /// Proves every claim, or refutes one. The result does not depend on the number of threads.
 pub(crate) fn prove(graph: &Graph, claims: &[Claim], budget: &Budget) -> Outcome {
     slices::Prover::new(budget).prove(graph, claims)
+}
+
+/// That `bad` is never true. For one of thousands of questions, most of which SAT answers at once.
+pub(crate) fn prove_never(graph: &Graph, bad: Lit, budget: &Budget) -> Outcome {
+    const CONFLICTS: u64 = 5_000;
+    if bad == Lit::FALSE {
+        return Outcome::Proved(Evidence::default());
+    }
+    let mut sat = Sat::new(budget);
+    match sat.solve(graph, &[bad], CONFLICTS) {
+        Answer::Satisfiable => Outcome::Refuted(sat.vector(graph), Engine::Sat),
+        Answer::Unsatisfiable => {
+            Outcome::Proved(Evidence { engine: Some(Engine::Sat), ..Evidence::default() })
+        }
+        Answer::Unknown => prove(graph, &[Claim::never(bad)], budget),
+    }
 }
 
 /// Proves claims for the case in which each input is replaced as `case` says.

@@ -25,7 +25,7 @@ pub(super) fn find(graph: &Graph, root: Lit) -> Option<Vec<bool>> {
     })
 }
 
-pub(super) fn lane(words: &[u64], lane: u32) -> Vec<bool> {
+pub(crate) fn lane(words: &[u64], lane: u32) -> Vec<bool> {
     words.iter().map(|word| word >> lane & 1 == 1).collect()
 }
 

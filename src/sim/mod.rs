@@ -1,7 +1,10 @@
 //! Simulators: a plain one that defines what a netlist does, and a fast one that tries every input.
 
 pub(crate) mod exhaustive;
+mod lanes;
 mod plain;
 
+pub(crate) use exhaustive::Block;
 pub use exhaustive::Simd;
+pub(crate) use lanes::Lanes;
 pub use plain::Simulator;

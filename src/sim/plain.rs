@@ -2,7 +2,7 @@
 //!
 //! It shares no code with the engines, so it is the judge of every counterexample they find.
 
-use crate::netlist::{Control, FlipFlop, Net, Netlist, Node, Port, ResetKind};
+use crate::netlist::{Control, Effect, Fault, FlipFlop, Net, Netlist, Node, Port, ResetKind, Site};
 use crate::{Bits, Error, Result};
 
 /// Runs a netlist one clock cycle at a time.
@@ -52,17 +52,32 @@ impl<'a> Simulator<'a> {
 
     /// One cycle, given a value for each of the netlist's free nets. Missing ones are 0.
     pub(crate) fn step_bits(&mut self, free: &[bool]) -> Vec<Bits> {
-        self.settle(free);
-        let outputs = self.read(self.netlist.outputs());
-        let flip_flops = self.netlist.flip_flops().zip(&self.state);
-        self.state =
-            flip_flops.map(|((_, flip_flop), &held)| self.next_state(flip_flop, held)).collect();
-        outputs
+        self.step_with_faults(free, &[])
     }
 
-    /// The values of ports in the cycle last run.
-    pub(crate) fn read(&self, ports: &[Port]) -> Vec<Bits> {
-        ports.iter().map(|port| port.nets().iter().map(|&net| self.value(net)).collect()).collect()
+    /// One cycle in which `faults` act.
+    pub(crate) fn step_with_faults(&mut self, free: &[bool], faults: &[Fault]) -> Vec<Bits> {
+        let netlist = self.netlist;
+        for ((net, _), held) in netlist.flip_flops().zip(&mut self.state) {
+            *held ^= faults.contains(&Fault { site: Site::Net(net), effect: Effect::Upset });
+        }
+        self.settle(free, faults);
+        let mut bits = netlist
+            .output_nets()
+            .enumerate()
+            .map(|(bit, net)| disturbed(faults, Site::Output(bit), self.value(net), &[]));
+        let outputs = netlist
+            .outputs()
+            .iter()
+            .map(|port| bits.by_ref().take(port.width()).collect())
+            .collect();
+        drop(bits);
+        let next = |((net, _), &held)| match self.node(net, faults) {
+            Node::FlipFlop(flip_flop) => next_state(&flip_flop, held),
+            _ => held,
+        };
+        self.state = netlist.flip_flops().zip(&self.state).map(next).collect();
+        outputs
     }
 
     /// The value of a net in the cycle last run.
@@ -70,41 +85,68 @@ impl<'a> Simulator<'a> {
         self.values[net.index()]
     }
 
-    fn settle(&mut self, free: &[bool]) {
+    #[cfg(test)]
+    pub(crate) fn into_state(self) -> Vec<bool> {
+        self.state
+    }
+
+    fn settle(&mut self, free: &[bool], faults: &[Fault]) {
         for (index, net) in self.free_nets.iter().enumerate() {
             self.values[net.index()] = free.get(index).is_some_and(|&value| value);
         }
-        let mut pins = Vec::new();
         let mut held = self.state.iter().copied();
-        for (net, node) in self.netlist.nodes() {
-            self.values[net.index()] = match node {
-                Node::Input | Node::Undefined => continue,
+        for (net, _) in self.netlist.nodes() {
+            let node = self.node(net, faults);
+            let value = match &node {
+                Node::Input | Node::Undefined => self.value(net),
                 Node::Constant(value) => *value,
-                Node::Gate(gate) => {
-                    pins.clear();
-                    pins.extend(gate.inputs.iter().map(|&input| self.value(input)));
-                    gate.kind.evaluate(&pins)
-                }
+                Node::Gate(gate) => gate.kind.evaluate(&gate.inputs),
                 Node::FlipFlop(flip_flop) => {
                     let held = held.next().expect("one state bit for each flip-flop");
-                    let reset =
-                        flip_flop.async_reset().filter(|reset| self.is_active(reset.control));
-                    reset.map_or(held, |reset| reset.value)
+                    flip_flop
+                        .async_reset()
+                        .filter(|reset| is_active(reset.control))
+                        .map_or(held, |reset| reset.value)
                 }
             };
+            self.values[net.index()] =
+                disturbed(faults, Site::Net(net), value, node.same_cycle_inputs());
         }
     }
 
-    fn next_state(&self, flip_flop: &FlipFlop<Net>, held: bool) -> bool {
-        let enabled = flip_flop.enable.is_none_or(|enable| self.is_active(enable));
-        match flip_flop.reset.filter(|reset| self.is_active(reset.control)) {
-            Some(reset) if enabled || reset.kind != ResetKind::SyncWhenEnabled => reset.value,
-            _ if enabled => self.value(flip_flop.data),
-            _ => held,
-        }
+    /// A node with the values on its pins.
+    fn node(&self, reader: Net, faults: &[Fault]) -> Node<bool> {
+        let mut pins = 0..;
+        let site = |pin: Option<usize>| Site::Pin { reader, pin: pin.unwrap_or_default() };
+        self.netlist
+            .node(reader)
+            .map(|net| disturbed(faults, site(pins.next()), self.value(net), &[]))
     }
+}
 
-    fn is_active(&self, control: Control<Net>) -> bool {
-        self.value(control.signal) == control.level
+/// `address` is the inputs of the gate that gives `value`.
+fn disturbed(faults: &[Fault], site: Site, value: bool, address: &[bool]) -> bool {
+    faults.iter().filter(|fault| fault.site == site).fold(value, |value, fault| {
+        match fault.effect {
+            Effect::StuckAt(level) => level,
+            Effect::Flip => !value,
+            Effect::Upset => value,
+            Effect::LutBit(row) => {
+                value != address.iter().zip(0..).all(|(&bit, pin)| bit == (row >> pin & 1 == 1))
+            }
+        }
+    })
+}
+
+fn next_state(flip_flop: &FlipFlop<bool>, held: bool) -> bool {
+    let enabled = flip_flop.enable.is_none_or(is_active);
+    match flip_flop.reset.filter(|reset| is_active(reset.control)) {
+        Some(reset) if enabled || reset.kind != ResetKind::SyncWhenEnabled => reset.value,
+        _ if enabled => flip_flop.data,
+        _ => held,
     }
+}
+
+fn is_active(control: Control<bool>) -> bool {
+    control.signal == control.level
 }

@@ -44,7 +44,12 @@ pub fn check(
     let mut held = controls::find(netlist);
     let binding = Binding::infer(netlist, cell, map, &held)?;
     held.retain(|control| !binding.inputs.iter().flat_map(Signal::nets).contains(&control.net));
-    Checker::new(netlist, &binding, &held, Choices::Free, &budget).report()
+    let mut report = Checker::new(netlist, &binding, &held, Choices::Free, &budget).report()?;
+    report.warnings.extend(held.iter().filter_map(HeldControl::warning));
+    report.warnings.extend(cell.register.map(|_| {
+        "`--register` is not checked: each output is checked at the latency that it has".to_owned()
+    }));
+    Ok(report)
 }
 
 /// What a design may output where the definition leaves `y` open.
@@ -110,9 +115,9 @@ impl<'a> Checker<'a> {
                 .notes
                 .push(format!("Free to take any value, unless tied: {}.", list(&spare_inputs)));
         }
-        report
-            .notes
-            .extend(undefined_note(self.netlist).filter(|_| report.verdict != Verdict::Pass));
+        report.notes.extend(
+            undefined_note(self.netlist, "The circuit").filter(|_| report.verdict != Verdict::Pass),
+        );
         report.unchecked = self.binding.outputs_without_role(self.netlist);
         if report.verdict == Verdict::Pass {
             report.x_masking = unknowns::masking(self);
@@ -256,9 +261,8 @@ impl<'a> Checker<'a> {
     }
 }
 
-pub(super) fn undefined_note(netlist: &Netlist) -> Option<String> {
+pub(super) fn undefined_note(netlist: &Netlist, subject: &str) -> Option<String> {
     let has_undefined = netlist.nodes().any(|(_, node)| matches!(node, Node::Undefined));
-    has_undefined.then(|| {
-        format!("`{}` has undefined (x) values; each may be 0 or 1 in any cycle.", netlist.name())
-    })
+    has_undefined
+        .then(|| format!("{subject} has undefined (x) values; each may be 0 or 1 in any cycle."))
 }

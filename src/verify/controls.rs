@@ -9,6 +9,9 @@ use crate::{Netlist, Port};
 /// Each input is tried at both values, which is too slow for a circuit with very many.
 const MAX_TRIED_NETS: usize = 50_000_000;
 
+/// A reset may take some cycles to pass down a pipeline.
+const SETTLING_CYCLES: usize = 16;
+
 /// A one-bit input that is held at the value at which the registers load.
 #[derive(Debug, Clone)]
 pub(crate) struct HeldControl {
@@ -19,6 +22,18 @@ pub(crate) struct HeldControl {
 }
 
 impl HeldControl {
+    pub fn warning(&self) -> Option<String> {
+        let name = self.name.to_lowercase();
+        let sounds_low = ["_n", "_ni", "_b", "_l", "tn", "rn"]
+            .iter()
+            .any(|end| name.trim_end_matches("_i").ends_with(end))
+            || name.starts_with('n');
+        let level = if self.value { "low" } else { "high" };
+        (self.is_reset && has_reset_name(&name) && sounds_low != self.value).then(|| {
+            format!("the reset `{}` is active {level}, which its name does not suggest", self.name)
+        })
+    }
+
     pub fn note(&self) -> String {
         let kind = if self.is_reset { "reset" } else { "clock enable" };
         format!("The {kind} `{}` is held at {}.", self.name, u8::from(self.value))
@@ -47,21 +62,68 @@ pub(crate) fn find(netlist: &Netlist) -> Vec<HeldControl> {
     held
 }
 
-fn is_reset(netlist: &Netlist, port: &Port) -> bool {
-    let name = port.name().to_lowercase();
-    let mut resets = netlist.flip_flops().filter_map(|(_, flip_flop)| flip_flop.async_reset());
-    ["rst", "reset", "clr", "clear"].iter().any(|word| name.replace("first", "").contains(word))
-        || resets.any(|reset| port.nets() == [reset.control.signal])
+pub(super) fn has_reset_name(name: &str) -> bool {
+    let name = name.to_lowercase().replace("first", "");
+    ["rst", "reset", "clr", "clear"].iter().any(|word| name.contains(word))
 }
 
-/// How many flip-flops take a constant or, if not `forced`, keep their value.
+fn is_reset(netlist: &Netlist, port: &Port) -> bool {
+    let mut resets = netlist.flip_flops().filter_map(|(_, flip_flop)| flip_flop.async_reset());
+    has_reset_name(port.name()) || resets.any(|reset| port.nets() == [reset.control.signal])
+}
+
+/// How many flip-flops come to a constant or, if not `forced`, keep their value.
 fn idle_flip_flops(netlist: &Netlist, held: &[HeldControl], forced: bool) -> usize {
+    if forced {
+        return forced_state(netlist, held).iter().flatten().count();
+    }
     let mut graph = Graph::new();
     let free = free_lits(&mut graph, netlist, held, &[]);
     let state = graph.add_inputs(netlist.flip_flops().count());
-    let next = Frame::new(&mut graph, netlist, &free, &state).next_state;
-    let is_idle = |&(next, own): &(Lit, Lit)| if forced { next.is_constant() } else { next == own };
-    next.into_iter().zip(state).filter(is_idle).count()
+    Frame::new(&mut graph, netlist, &free, &state)
+        .next_state
+        .iter()
+        .zip(&state)
+        .filter(|(next, own)| next == own)
+        .count()
+}
+
+/// The value that each flip-flop comes to while some inputs are held, if it comes to one.
+pub(crate) fn forced_state(netlist: &Netlist, held: &[HeldControl]) -> Vec<Option<bool>> {
+    let mut forced: Vec<Option<bool>> = vec![None; netlist.flip_flops().count()];
+    for _ in 0..SETTLING_CYCLES {
+        let mut graph = Graph::new();
+        let free = free_lits(&mut graph, netlist, held, &[]);
+        let state = forced
+            .iter()
+            .map(|value| value.map_or_else(|| graph.add_input(), Lit::constant))
+            .collect_vec();
+        let next = Frame::new(&mut graph, netlist, &free, &state).next_state;
+        let next =
+            next.iter().map(|lit| lit.is_constant().then_some(lit.is_inverted())).collect_vec();
+        if std::mem::replace(&mut forced, next) == forced {
+            break;
+        }
+    }
+    forced
+}
+
+/// The flip-flops that only carry a reset, such as its synchroniser, as they are once it is over.
+pub(super) fn after_reset(netlist: &Netlist, held: &[HeldControl]) -> Vec<Option<bool>> {
+    let with = |is_active: bool| {
+        let resets = held.iter().filter(|control| control.is_reset);
+        forced_state(
+            netlist,
+            &resets
+                .map(|reset| HeldControl { value: reset.value != is_active, ..reset.clone() })
+                .collect_vec(),
+        )
+    };
+    with(false)
+        .into_iter()
+        .zip(with(true))
+        .map(|(over, during)| over.filter(|&value| during == Some(!value)))
+        .collect()
 }
 
 /// A new input for each free net that is not held. Those of `first` come first, in its order.

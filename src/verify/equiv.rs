@@ -3,11 +3,12 @@
 use itertools::Itertools;
 
 use super::check::undefined_note;
-use super::{Counterexample, PortValues, Property, Report};
+use super::{Counterexample, PortValues, Property, Report, Verdict};
 use crate::error::{counted, list};
 use crate::keyword::keyword_enum;
 use crate::logic::{Lit, Machine};
 use crate::netlist::Net;
+use crate::netlist::Numbering::{Ascending, Named};
 use crate::prove::{Claim, prove_always};
 use crate::{Bits, Error, Netlist, Options, Port, Result, Simulator};
 
@@ -75,7 +76,13 @@ pub fn equiv(a: &Netlist, b: &Netlist, by: MatchBy, options: &Options) -> Result
     report.notes.extend(
         has_state.then(|| "Flip-flops start at their initial values, or else at 0.".to_owned()),
     );
-    report.notes.extend([a, b].into_iter().filter_map(undefined_note));
+    if report.verdict != Verdict::Pass {
+        report.notes.extend(
+            [(a, "The first circuit"), (b, "The second circuit")]
+                .into_iter()
+                .filter_map(|(netlist, subject)| undefined_note(netlist, subject)),
+        );
+    }
     Ok(report)
 }
 
@@ -109,6 +116,16 @@ fn check_clocks(a: &Netlist, b: &Netlist) -> Result<()> {
             );
             Err(error
                 .with_help("circuits are compared cycle by cycle, so both must use the same edge"))
+        }
+        (Some(first), Some(second))
+            if first.name != second.name && b.find_input(&first.name).is_ok() =>
+        {
+            let error = Error::new(format!(
+                "the first circuit is clocked by `{}`, and the second by `{}`",
+                first.name, second.name
+            ));
+            Err(error
+                .with_help("circuits are compared cycle by cycle, so both must use the same clock"))
         }
         _ => Ok(()),
     }
@@ -155,5 +172,18 @@ fn paired(a: &[Port], b: &[Port], by: MatchBy, what: &str) -> Result<Vec<Net>> {
             "pair the ports by position with `--by order`, or hold a spare input with `--tie`",
         ));
     }
-    Ok(first.keys().flat_map(|key| second[key].nets()).copied().collect())
+    // Where one side has only the names of bits, `a[0]` goes with `a[0]`.
+    let partners = |(key, port): (_, &Port)| {
+        let other: &Port = &second[key];
+        let is_reversed = matches!(
+            (port.numbering(), other.numbering()),
+            (Named { .. }, Ascending { .. }) | (Ascending { .. }, Named { .. })
+        );
+        if is_reversed {
+            other.nets().iter().rev().copied().collect()
+        } else {
+            other.nets().to_vec()
+        }
+    };
+    Ok(first.iter().flat_map(partners).collect())
 }

@@ -165,7 +165,7 @@ impl Context<'_> {
                 .held
                 .iter()
                 .map(HeldControl::note)
-                .chain(undefined_note(self.netlist))
+                .chain(undefined_note(self.netlist, "The circuit"))
                 .collect(),
             outputs: outputs.into_iter().flatten().collect(),
         })

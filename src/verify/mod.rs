@@ -14,9 +14,11 @@ mod timeline;
 mod unknowns;
 
 pub use check::check;
+pub(crate) use controls::{HeldControl, forced_state};
 pub use equiv::{MatchBy, equiv};
 pub use identify::{Function, Identification, Identity, NearMiss, identify};
 pub use ports::PortMap;
+pub(crate) use ports::{Signal, replicas_and_flags};
 pub use report::{Counterexample, PortValues, Property, Report, Verdict};
 pub use table::{TableFormat, TruthTable};
 pub use unknowns::XMasking;

@@ -11,7 +11,7 @@ use crate::error::{counted, list};
 use crate::keyword::keyword_enum;
 use crate::options::Budget;
 use crate::prove::{Evidence, Outcome};
-use crate::{Bits, Engine, Netlist, Port, Simulator};
+use crate::{Bits, Engine, Netlist};
 
 keyword_enum! {
     /// The answer to a question about a circuit. The greatest of several is their joint verdict.
@@ -26,7 +26,7 @@ keyword_enum! {
 }
 
 /// A value for each of some ports.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, serde::Deserialize)]
 pub struct PortValues(IndexMap<String, Bits>);
 
 impl PortValues {
@@ -44,14 +44,9 @@ impl PortValues {
         Self(values.into_iter().map(|(port, value)| (port.into(), value)).collect())
     }
 
-    /// The inputs in each cycle of a trace over the netlist's free nets.
-    pub(crate) fn of_trace(netlist: &Netlist, trace: &[Vec<bool>]) -> Vec<Self> {
-        let mut simulator = Simulator::new(netlist);
-        let cycle = |free: &Vec<bool>| {
-            simulator.step_bits(free);
-            Self::new(netlist.inputs().iter().map(Port::name).zip(simulator.read(netlist.inputs())))
-        };
-        trace.iter().map(cycle).collect()
+    /// The input ports, given the values of the netlist's free nets.
+    pub(crate) fn of_inputs(netlist: &Netlist, free: &[bool]) -> Self {
+        Self::new(netlist.input_values(free).map(|(port, value)| (port.name(), value)))
     }
 }
 
@@ -85,7 +80,7 @@ impl Counterexample {
         answered: usize,
         [expected, actual]: [PortValues; 2],
     ) -> Self {
-        let mut trace = PortValues::of_trace(netlist, trace);
+        let mut trace = trace.iter().map(|free| PortValues::of_inputs(netlist, free)).collect_vec();
         let inputs = trace[answered].clone();
         if trace.len() == 1 && netlist.clock().is_none() {
             trace.clear();

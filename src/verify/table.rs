@@ -8,11 +8,11 @@ use super::controls;
 use super::ports::Signal;
 use super::timeline::{Latencies, Start, Timeline};
 use crate::error::counted;
-use crate::formats::spreadsheet_text;
 use crate::keyword::keyword_enum;
 use crate::logic::{Graph, Lit};
 use crate::netlist::TruthTable as Lanes;
 use crate::prove::{Claim, prove};
+use crate::spreadsheet;
 use crate::{Bits, Error, Netlist, Options, Port, Result};
 
 const MAX_INPUT_BITS: usize = 24;
@@ -125,7 +125,7 @@ impl TruthTable {
             TableFormat::Text => self.write_text(out),
             TableFormat::Csv => {
                 let mut writer = csv::Writer::from_writer(out);
-                writer.write_record(names().map(spreadsheet_text))?;
+                writer.write_record(names().map(spreadsheet::text))?;
                 self.rows()
                     .try_for_each(|row| writer.write_record(row.iter().map(Bits::to_string)))?;
                 writer.flush()

@@ -11,7 +11,7 @@ use crate::logic::{Frame, Graph, Lit, Trace};
 use crate::netlist::{MAX_NODES, Net, Node};
 use crate::{Bits, Error, Netlist, Result, Simulator};
 
-/// Where the flip-flops are in the first cycle.
+/// Where the flip-flops are in the first cycle. Those that only carry a reset have let go of it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Start {
     AnyState,
@@ -26,6 +26,7 @@ pub(super) struct Timeline<'a> {
     pub graph: Graph,
     /// The cycle of the inputs in question.
     pub lead: usize,
+    initial: Vec<bool>,
     free: Vec<Vec<Lit>>,
     frames: Vec<Frame>,
 }
@@ -52,19 +53,21 @@ impl<'a> Timeline<'a> {
             (0..width).rev().flat_map(|bit| words.iter().map(move |word| word.pins[bit].net));
         let order = others.iter().flat_map(|input| input.nets()).chain(columns).collect_vec();
         let mut graph = Graph::new();
-        let mut state = match start {
-            Start::AnyState => graph.add_inputs(netlist.flip_flops().count()),
-            Start::Initial { .. } => {
-                netlist.initial_state().into_iter().map(Lit::constant).collect()
-            }
-        };
+        let starts = controls::after_reset(netlist, held).into_iter().zip(netlist.initial_state());
+        let starts = starts.map(|(settled, initial)| {
+            (settled.unwrap_or(initial), settled.is_some() || start != Start::AnyState)
+        });
+        let (initial, is_fixed): (Vec<bool>, Vec<bool>) = starts.unzip();
+        let mut lit =
+            |(&value, is_fixed)| if is_fixed { Lit::constant(value) } else { graph.add_input() };
+        let mut state = initial.iter().zip(is_fixed).map(&mut lit).collect_vec();
         let (mut free, mut frames) = (Vec::new(), Vec::<Frame>::new());
         for cycle in 0..=lead + latency {
             free.push(controls::free_lits(&mut graph, netlist, held, &order));
             frames.push(Frame::new(&mut graph, netlist, &free[cycle], &state));
             state.clone_from(&frames[cycle].next_state);
         }
-        Ok(Self { netlist, graph, lead, free, frames })
+        Ok(Self { netlist, graph, lead, initial, free, frames })
     }
 
     /// A signal `delay` cycles after the inputs in question.
@@ -79,7 +82,7 @@ impl<'a> Timeline<'a> {
     /// Runs the inputs of a vector of the graph on the plain simulator, from the initial state.
     pub fn replay(&self, vector: &[bool]) -> Replay<'a> {
         let trace = self.free.iter().map(|lits| self.graph.evaluate(vector, lits)).collect_vec();
-        let mut simulator = Simulator::new(self.netlist);
+        let mut simulator = Simulator::from_state(self.netlist, self.initial.clone());
         let mut cycle = |free: &Vec<bool>| {
             simulator.step_bits(free);
             simulator.clone()

@@ -6,11 +6,11 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::check::Checker;
+use crate::CellKind;
 use crate::error::list;
 use crate::logic::{Graph, Lit};
 use crate::netlist::{Control, FlipFlop, Gate, GateKind, Net, Netlist, Node, ResetKind};
 use crate::prove::{Claim, Outcome, Substitution, patterns, prove_case};
-use crate::{CellKind, Engine};
 
 /// This is a side question, which must not hold up a verdict.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -59,9 +59,7 @@ pub(super) fn masking(checker: &Checker) -> Option<XMasking> {
     let index = graph.add_inputs(spec.n.next_power_of_two().ilog2() as usize);
     let word = graph.add_inputs(spec.width);
     let bits_of = |replica: usize| (0..index.len()).map(move |bit| replica >> bit & 1 == 1);
-    let mut is_chosen =
-        |replica| graph.all(index.iter().zip(bits_of(replica)).map(|(&lit, bit)| lit ^ !bit));
-    let chosen = (0..spec.n).map(&mut is_chosen).collect_vec();
+    let chosen = (0..spec.n).map(|replica| graph.has_value(&index, replica)).collect_vec();
 
     let mut logic = Ternary {
         netlist: checker.netlist,
@@ -96,7 +94,7 @@ pub(super) fn masking(checker: &Checker) -> Option<XMasking> {
         .collect_vec();
 
     let mut leaking = sampled_leaks(&graph, index.len(), &leaks, spec.n);
-    let budget = checker.budget.share(Engine::Auto, PATIENCE);
+    let budget = checker.budget.share(PATIENCE);
     let untried = (0..spec.n).filter(|replica| !leaking.contains(replica)).collect_vec();
     let claims = leaks.iter().map(|&leak| Claim::never(leak)).collect_vec();
     for replica in untried {

@@ -287,3 +287,70 @@ fn the_installed_yosys_is_enough_for_verilog() {
             .exits(status);
     }
 }
+
+#[test]
+fn vhdl_that_ghdl_synthesises_unlike_it_simulates_gets_no_verdict() {
+    needs!("yosys", "ghdl");
+    let declarations = "signal n : unsigned(1 downto 0); signal w : signed(2 downto 0);";
+    let counted = "n <= (\"0\" & a) + (\"0\" & b) + (\"0\" & c); w <= signed('0' & n);";
+    let check = |vote: &str| {
+        let source = vhdl(
+            "a, b, c : in std_logic; y : out std_logic",
+            declarations,
+            &format!("{counted} y <= '1' when {vote} else '0';"),
+        );
+        Folder::with("v.vhd", source).outvote("check v.vhd --as majority")
+    };
+    check("n > 1").exits(0);
+    check("to_integer(n) / 2 = 1").exits(0);
+    for vote in ["n > 5", "resize(w, 2) < 0", "n(1) = 'H'"] {
+        check(vote).refuses(&["synthesis and its simulation", "`y` at a="]);
+    }
+}
+
+#[test]
+fn one_of_several_architectures_must_be_chosen() {
+    needs!("yosys", "ghdl");
+    let right = vhdl(
+        "a, b, c : in std_logic; y : out std_logic",
+        "",
+        "y <= (a and b) or (c and (a or b));",
+    );
+    let folder =
+        Folder::with("v.vhd", format!("{right}architecture wrong of v is begin y <= a; end;"));
+    folder.outvote("check v.vhd --as majority").refuses(&["several architectures", "--top 'v(r)'"]);
+    folder.outvote("check v.vhd --as majority --top v(r)").exits(0);
+    folder.outvote("check v.vhd --as majority --top v(wrong)").exits(1);
+}
+
+#[test]
+fn verilog_that_only_yosys_takes_for_a_voter_does_not_pass() {
+    needs!("yosys");
+    let overlap = "reg r; assign y = r; always @* unique casez ({a, b, c}) 3'b0?1: r = 0; 3'b11?, 3'b1?1: r = 1; 3'b?11: r = 1; default: r = 0; endcase";
+    let bodies = [
+        (format!("logic v = {VOTE}; assign y = v;"), 2),
+        (format!("assign y = ({VOTE}) / !(a & b & c);"), 1),
+        (overlap.to_owned(), 1),
+        (overlap.replace("3'b0?1", "3'b001"), 0),
+        (
+            format!(
+                "reg [1:0] t [0:1]; integer i; initial for (i = 0; i < 2; i = i + 1) t[i] = i; assign y = t[{VOTE}];"
+            ),
+            0,
+        ),
+    ];
+    for (body, status) in bodies {
+        Folder::with("v.sv", verilog(&body)).outvote("check v.sv --as majority").exits(status);
+    }
+}
+
+#[test]
+fn an_ascending_port_equals_its_bits_in_a_netlist() {
+    needs!("yosys");
+    let folder = Folder::with(
+        "up.v",
+        "module up (input [0:3] a, output [0:1] y); assign y = {a[0], a[1] & a[2]}; endmodule",
+    );
+    folder.outvote("convert up.v -o up.blif").exits(0);
+    folder.outvote("equiv up.v up.blif").exits(0);
+}

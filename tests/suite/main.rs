@@ -8,6 +8,7 @@ mod command_line;
 mod corpus;
 mod designs;
 mod emitted_hdl;
+mod faults;
 mod hdl_input;
 mod identify;
 mod large;

@@ -103,3 +103,16 @@ fn a_fault_that_takes_long_to_show_is_never_a_pass() {
     check("input clk, a, b, c, output y", &body(8), "majority").exits(1).prints("cycle 8");
     check("input clk, a, b, c, output y", &body(60_000), "majority").exits(3);
 }
+
+#[test]
+fn a_synchronised_reset_is_held_off_and_an_inverted_one_is_pointed_out() {
+    needs!("yosys");
+    let body = |on| {
+        format!(
+            "reg [1:0] s = 3; always @(posedge clk) begin s <= {{s[0], {on}}}; y <= s[1] ? 0 : {VOTE}; end"
+        )
+    };
+    let ports = "input clk, rst, a, b, c, output reg y";
+    assert_eq!(check(ports, &body("rst"), "majority").exits(0).errors, "");
+    check(ports, &body("!rst"), "majority").exits(0).complains("`rst` is active low");
+}

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::stage::{Stage, pattern};
-use super::{Source, ghdl_netlist, ghdl_to_verilog, yosys};
+use super::{Source, ghdl_cross_check as cross_check, ghdl_netlist, ghdl_to_verilog, yosys};
 use crate::formats::ReadOptions;
 use crate::formats::yosys::{Design, import};
 use crate::tools::{Finished, Program};
@@ -24,11 +24,14 @@ pub(in crate::formats) fn read(files: &[Source], options: &ReadOptions) -> Resul
         .parameters
         .iter()
         .map(|(name, value)| Ok(format!("-g{}={value}", yosys::word("generic", name)?)));
-    let top = options.top.as_deref().map(|top| yosys::word("entity", top)).transpose()?;
+    let asked = options.top.as_deref().map(|top| {
+        top.trim_end_matches(')').split('(').map(|name| yosys::word("design unit", name))
+    });
+    let unit: Vec<&str> = asked.into_iter().flatten().try_collect()?;
     let job =
         Job { stage: &stage, program, files: names, generics: generics.collect::<Result<_>>()? };
 
-    let attempt = |standard| job.synthesise(standard, "raw", top).map(|raw| (standard, raw));
+    let attempt = |standard| job.synthesise(standard, "raw", &unit).map(|raw| (standard, raw));
     let (standard, raw) =
         attempt(STANDARDS[0]).or_else(|first| attempt(STANDARDS[1]).map_err(|_| first))?;
     let modules = ghdl_netlist::parse(&raw).map_err(|error| stage.in_main(error))?;
@@ -37,13 +40,91 @@ pub(in crate::formats) fn read(files: &[Source], options: &ReadOptions) -> Resul
     let mut design = yosys::read_generated(&stage, GENERATED, ghdl_to_verilog::HIDDEN)?;
     let top = &ghdl_to_verilog::plain(&modules[0].name);
     design.top(Some(top)).map_err(|error| stage.in_main(error))?;
-    job.restore_ranges(standard, &mut design, top);
+    check_architectures(files, top, unit.len() > 1)?;
+    let unit = [top.as_str()].into_iter().chain(unit.get(1).copied()).collect_vec();
+    let signal_map = job.simulate(standard, &[], &unit, &["--stop-time=0ns", "--disp-signals-map"]);
+    restore_ranges(&mut design, top, &signal_map);
 
-    let places = job.places(standard, top);
+    let wrapper = job.synthesise(standard, "vhdl", &unit).unwrap_or_default();
+    let places = job.places(&wrapper);
     let locate = |_: &str, line: usize| {
         places.get(verilog.get(line.checked_sub(1)?)?.origin.as_ref()?).cloned()
     };
-    import(&design, top, files[0].path, &locate)
+    let netlist = import(&design, top, files[0].path, &locate)?;
+
+    let instance = unit.get(1).map_or(top.clone(), |architecture| format!("{top}({architecture})"));
+    if let Some(bench) = cross_check::bench(&netlist, &wrapper, &signal_map, &instance) {
+        let stimulus = cross_check::stimulus(&netlist);
+        stage.write("bench.vhd", bench)?;
+        stage.write(
+            "stimulus.txt",
+            stimulus
+                .iter()
+                .map(|cycle| cycle.iter().map(|&bit| u8::from(bit)).join("") + "\n")
+                .join(""),
+        )?;
+        let printed = job.simulate(
+            standard,
+            &["bench.vhd"],
+            &[cross_check::BENCH],
+            &["--ieee-asserts=disable", "--stop-time=10ms"],
+        );
+        cross_check::compare(&netlist, &stimulus, &printed)
+            .map_err(|error| stage.in_main(error))?;
+    }
+    Ok(netlist)
+}
+
+/// The language takes the architecture that was analysed last, and GHDL here would take another.
+fn check_architectures(files: &[Source], top: &str, is_top_chosen: bool) -> Result<()> {
+    let text = files
+        .iter()
+        .map(|file| pattern(r"--.*").replace_all(&file.text, "").to_lowercase())
+        .join("\n");
+    let architectures = pattern(r"\barchitecture\s+(\w+)\s+of\s+(\w+)\s+is\b");
+    let pairs =
+        architectures.captures_iter(&text).map(|found| (found[2].to_owned(), found[1].to_owned()));
+    for (entity, names) in
+        pairs.into_group_map().into_iter().filter(|(_, names)| names.len() > 1).sorted()
+    {
+        let uses = |ending: &str| {
+            pattern(&format!(r"\bentity\s+\w+\.{entity}\s*{ending}")).find_iter(&text).count()
+        };
+        let is_chosen = if entity.eq_ignore_ascii_case(top) {
+            is_top_chosen
+        } else {
+            uses(r"\(") > 0 && uses(r"\(") == uses(r"\b")
+        };
+        if !is_chosen {
+            let error = Error::new(format!(
+                "`{entity}` has several architectures: {}",
+                crate::error::list(&names)
+            ));
+            let help = format!(
+                "choose one, as in `--top '{entity}({0})'` or `entity work.{entity}({0})`",
+                names[0]
+            );
+            return Err(error.at(Place::whole(files[0].path)).with_help(help));
+        }
+    }
+    Ok(())
+}
+
+/// Synthesis forgets whether a port counts up or down. The simulator's list of signals has it.
+fn restore_ranges(design: &mut Design, top: &str, signal_map: &str) {
+    for port in design.port_names(top) {
+        let scalars = cross_check::scalars(signal_map, &port);
+        let index = |name: Option<&&str>| name?.split(['(', ',', ')']).nth(1)?.parse::<i32>().ok();
+        if let (Some(left), Some(right)) = (index(scalars.first()), index(scalars.last()))
+            && left < right
+        {
+            design.set_ascending(
+                top,
+                &port,
+                if scalars[0].matches(['(', ',']).count() == 1 { left } else { 0 },
+            );
+        }
+    }
 }
 
 struct Job<'a> {
@@ -75,7 +156,7 @@ impl Job<'_> {
             let error =
                 Error::new("GHDL crashed on this design, which says nothing about the design");
             return Err(self.stage.in_main(error).with_help(
-                "version 2.0 does so on attributes on ports; remove them, or use a newer GHDL",
+                "use a newer GHDL; version 2.0 is known to crash on attributes on ports, and on comparing vectors of unequal length",
             ));
         }
         let is_remark = |line: &&str| line.contains(":warning:") || line.contains(":note:");
@@ -98,7 +179,7 @@ impl Job<'_> {
     }
 
     /// `-dm` leaves memories as flip-flops and multiplexers.
-    fn synthesise(&self, standard: &str, format: &str, top: Option<&str>) -> Result<String> {
+    fn synthesise(&self, standard: &str, format: &str, unit: &[&str]) -> Result<String> {
         let format = format!("--out={format}");
         let choices = ["-dm", "--no-formal", &format]
             .into_iter()
@@ -106,40 +187,35 @@ impl Job<'_> {
         self.output(self.run(
             &["--synth", standard],
             &choices.collect_vec(),
-            &["-e"].into_iter().chain(top).collect_vec(),
+            &[&["-e"], unit].concat(),
         )?)
     }
 
     /// The source line of each net. Only GHDL's VHDL output has them, in comments.
-    fn places(&self, standard: &str, top: &str) -> FxHashMap<String, Place> {
-        let text = self.synthesise(standard, "raw-vhdl", Some(top)).unwrap_or_default();
+    fn places(&self, text: &str) -> FxHashMap<String, Place> {
         let statements = pattern(r"-- (source\d+\.vhd):(\d+):\d+\n[^<]*?(\w+) <=");
         let place = |found: regex_lite::Captures| {
             let net = instance_name(&found[3]);
             Some((net, self.stage.locate(&found[1], found[2].parse().ok()?)?))
         };
-        statements.captures_iter(&text).filter_map(place).collect()
+        statements.captures_iter(text).filter_map(place).collect()
     }
 
-    /// Synthesis forgets whether a port counts up or down. The simulator's list of signals has it.
-    fn restore_ranges(&self, standard: &str, design: &mut Design, top: &str) {
-        let generics = self.generics.iter().map(String::as_str);
-        let run = ["-r", top]
-            .into_iter()
-            .chain(generics)
-            .chain(["--stop-time=0ns", "--disp-signals-map"])
-            .collect_vec();
-        let signals =
-            self.run(&["-c", standard], &[], &run).map(|run| run.output).unwrap_or_default();
-        let element = pattern(r"(?m)^\.[^.]*\.(\w+)\((-?\d+)([^:]*):");
-        let ports = element.captures_iter(&signals).into_group_map_by(|found| found[1].to_owned());
-        for port in design.port_names(top) {
-            let Some(elements) = ports.get(&port.to_lowercase()) else { continue };
-            let index = |position: usize| elements[position][2].parse::<i32>().unwrap_or(0);
-            if index(0) < index(elements.len() - 1) {
-                design.set_ascending(top, &port, if &elements[0][3] == ")" { index(0) } else { 0 });
-            }
-        }
+    /// What the simulator printed, however it ended.
+    fn simulate(
+        &self,
+        standard: &str,
+        more_files: &[&str],
+        unit: &[&str],
+        options: &[&str],
+    ) -> String {
+        let generics = self.generics.iter().map(String::as_str).collect_vec();
+        let run = self.run(
+            &["-c", standard],
+            &[],
+            &[more_files, &["-r"], unit, &generics, options].concat(),
+        );
+        run.map(|run| run.output).unwrap_or_default()
     }
 }
 

@@ -1,6 +1,7 @@
 //! Reads HDL through Yosys and GHDL.
 
 mod ghdl;
+mod ghdl_cross_check;
 mod ghdl_netlist;
 mod ghdl_to_verilog;
 mod stage;

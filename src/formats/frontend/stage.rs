@@ -35,6 +35,8 @@ pub(super) struct Stage {
     timeout: Duration,
     /// The user's path for each staged file, by its number.
     originals: Vec<PathBuf>,
+    /// The text of all staged sources.
+    text: String,
 }
 
 impl Stage {
@@ -42,7 +44,14 @@ impl Stage {
         let folder = TempDir::new()
             .map_err(|cause| Error::io("make a folder", &std::env::temp_dir(), &cause))?;
         let (include_dirs, timeout) = (options.include_dirs.clone(), options.timeout);
-        Ok(Self { folder, main: main.to_owned(), include_dirs, timeout, originals: Vec::new() })
+        Ok(Self {
+            folder,
+            main: main.to_owned(),
+            include_dirs,
+            timeout,
+            originals: Vec::new(),
+            text: String::new(),
+        })
     }
 
     /// Returns the staged name.
@@ -70,6 +79,7 @@ impl Stage {
                 }
             });
             self.write(&format!("source{next}.v"), format!("{text}\n"))?;
+            self.text += &text;
             next += 1;
         }
         Ok(format!("source{first}.v"))
@@ -126,21 +136,31 @@ impl Stage {
         error.at(Place::whole(&self.main))
     }
 
-    /// What a tool said, with the user's file names, at the first place that it names.
-    pub fn complaint(&self, program: &Program, said: &str) -> Error {
-        let place = |found: &Captures| {
-            self.locate(
-                &found[1],
-                found.get(2).and_then(|line| line.as_str().parse().ok()).unwrap_or(0),
-            )
-        };
-        let first = STAGED_PLACE.captures(said).and_then(|found| place(&found));
-        let said = pattern(r"^(?:\./)?source\d+\.\w+:[\d:.-]*\s*").replace(said, "");
+    pub fn mentions(&self, wanted: &str) -> bool {
+        pattern(wanted).is_match(&self.text)
+    }
+
+    /// Puts an error at the first staged file and line that `text` names.
+    pub fn at_first_place(&self, text: &str, error: Error) -> Error {
+        let first = STAGED_PLACE.captures(text).and_then(|found| self.place(&found));
+        self.in_main(first.into_iter().fold(error, Error::at))
+    }
+
+    fn place(&self, found: &Captures) -> Option<Place> {
+        self.locate(
+            &found[1],
+            found.get(2).and_then(|line| line.as_str().parse().ok()).unwrap_or(0),
+        )
+    }
+
+    /// What a tool said, with the user's file names.
+    pub fn complaint(&self, program: &Program, original: &str) -> Error {
+        let said = pattern(r"^(?:\./)?source\d+\.\w+:[\d:.-]*\s*").replace(original, "");
         let said = STAGED_PLACE.replace_all(&said, |found: &Captures| {
-            place(found).map_or(found[0].to_owned(), |place| place.to_string())
+            self.place(found).map_or(found[0].to_owned(), |place| place.to_string())
         });
         let said = pattern(r"\b(ERROR|error):\s*").replace(&said, "");
         let error = Error::new(format!("{}: {}", program.tool, said.trim()));
-        self.in_main(first.into_iter().fold(error, Error::at))
+        self.at_first_place(original, error)
     }
 }

@@ -10,8 +10,11 @@ use crate::formats::yosys::Design;
 use crate::tools::{Finished, Program};
 use crate::{Bits, Error, Result, Tool};
 
-/// No `opt` pass, since they merge replicas. `insbuf` keeps a net's two drivers apart.
-const TO_GATES: &str = "proc -noopt -norom\nmemory_collect\nmemory_map\ninsbuf\ntechmap\ninsbuf";
+/// No `opt` pass, since they merge replicas. `insbuf` keeps a net's two drivers apart. `wreduce`
+/// spares dividing 32-bit integers that hold a few bits.
+const TO_GATES: &str =
+    "proc -noopt -norom\nmemory_collect\nmemory_map\nwreduce t:$div t:$mod\ninsbuf
+techmap -map undefined.v -max_iter 1\ntechmap\ninsbuf";
 const NETLIST: &str = "netlist.json";
 const DEFINES: &str = "defines.v";
 
@@ -75,9 +78,17 @@ pub(super) fn read_generated(stage: &Stage, file: &str, hidden: &str) -> Result<
 type Attempt<T> = Result<Result<T>>;
 
 fn run(stage: &Stage, program: &Program, script: &str) -> Attempt<(Design, Finished)> {
+    // Only a case that is declared parallel can have items that overlap.
+    let switch = if stage.mentions(r"\bunique0?\s+case|parallel_case") {
+        "`define PARALLEL_CASES\n"
+    } else {
+        ""
+    };
+    stage.write("undefined.v", format!("{switch}{}", include_str!("undefined.v")))?;
     stage.write("script.ys", format!("{script}\nwrite_json {NETLIST}\n"))?;
     let finished = stage.run(program, &["-q", "-l", "log.txt", "-s", "script.ys"])?;
     let log = stage.take("log.txt").unwrap_or_default();
+    check_initial_values(stage, &log)?;
     if let Some(json) = stage.take(NETLIST).filter(|_| finished.succeeded) {
         return Design::parse(&json, Path::new(NETLIST)).map(|design| Ok((design, finished)));
     }
@@ -88,6 +99,37 @@ fn run(stage: &Stage, program: &Program, script: &str) -> Attempt<(Design, Finis
         program,
         said.or(finished.errors.lines().last()).unwrap_or("it stopped without a netlist"),
     )))
+}
+
+/// `logic v = a & b;` sets `v` once, at time 0, but Yosys takes it as `wire v = a & b;`.
+fn check_initial_values(stage: &Stage, tree: &str) -> Result<()> {
+    let depth = |line: &str| line.len() - line.trim_start().len();
+    // The depths of the `initial` and the assignment that a line is in, and the operands seen so far.
+    let (mut initial, mut assignment, mut operands) = (None, None, 0);
+    for line in tree.lines().filter(|line| line.trim_start().starts_with("AST_")) {
+        initial.take_if(|outer| depth(line) <= *outer);
+        assignment.take_if(|outer| depth(line) <= *outer);
+        operands += usize::from(assignment == Some(depth(line).saturating_sub(2)));
+        match line.trim_start().split(' ').next() {
+            Some("AST_INITIAL") => initial = Some(depth(line)),
+            Some("AST_ASSIGN_EQ" | "AST_ASSIGN_LE") if initial.is_some() => {
+                (assignment, operands) = (Some(depth(line)), 0)
+            }
+            Some("AST_IDENTIFIER")
+                if assignment.is_some() && operands == 2 && line.contains("str='\\") =>
+            {
+                let error = Error::new(
+                    "an initial value reads a signal, so it is set once and never follows that signal",
+                );
+                return Err(stage.at_first_place(
+                    line,
+                    error.with_help("use `assign`, or declare it as a `wire`"),
+                ));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 struct Job<'a> {
@@ -156,12 +198,15 @@ impl Job<'_> {
             }
         }
         // With a known top, modules that it does not use are never elaborated.
-        let defer = if top.is_some() { " -defer" } else { "" };
+        let mut flags = if top.is_some() { " -defer" } else { "" }.to_owned();
+        if self.stage.mentions(r"\binitial\b|\b(reg|logic|bit|int|integer|var)\b[^;()]*=") {
+            flags += " -dump_ast2";
+        }
         Ok(match self.reader {
             Reader::SystemVerilog => {
-                format!("read_verilog -sv -noassert -noassume{defer} {files}\nhierarchy{choices}")
+                format!("read_verilog -sv -noassert -noassume{flags} {files}\nhierarchy{choices}")
             }
-            Reader::Verilog2005 => format!("read_verilog{defer} {files}\nhierarchy{choices}"),
+            Reader::Verilog2005 => format!("read_verilog{flags} {files}\nhierarchy{choices}"),
             Reader::Slang => {
                 let flags = "-j 1 --single-unit --keep-hierarchy --no-proc --dump-ast --ignore-timing --ignore-assertions";
                 format!("read_slang {flags}{choices} {files}")

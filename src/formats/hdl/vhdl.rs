@@ -76,9 +76,9 @@ pub(super) fn literal(value: &Bits, width: Width) -> String {
 /// A `std_logic_vector` has no negative indices.
 fn numbering(signal: &Signal) -> Numbering {
     match signal.numbering {
-        Numbering::Descending { lowest: ..0 } | Numbering::Ascending { lowest: ..0 } => {
-            Numbering::VECTOR
-        }
+        Numbering::Descending { lowest: ..0 }
+        | Numbering::Named { lowest: ..0 }
+        | Numbering::Ascending { lowest: ..0 } => Numbering::VECTOR,
         numbering => numbering,
     }
 }

@@ -16,12 +16,13 @@ impl Unsupported {
     pub fn error(&self, subject: &str) -> Error {
         let (cause, help) = match self {
             Self::Latch => ("comes from a latch".to_owned(), "assign it on every path through its block, or clock it"),
-            Self::TriState => ("is tri-state".to_owned(), "drive it at all times, and keep pads outside the module that is checked"),
+            Self::TriState => ("is tri-state".to_owned(), "drive it at all times, and keep pads outside the module; a `?` or `z` in a case item needs `casez`"),
             Self::AsyncLoad => (
                 "comes from a flip-flop with both an asynchronous set and reset, or an asynchronous load".to_owned(),
                 "one asynchronous reset to a constant is supported",
             ),
-            Self::BlackBox(module) => {
+            Self::BlackBox(cell) if cell.starts_with('$') => (format!("comes from `{cell}`, which Yosys cannot turn into gates"), "write it with simpler operators"),
+Self::BlackBox(module) => {
                 (format!("comes from `{module}`, a black box whose logic is not given"), "add the file that defines it")
             }
         };

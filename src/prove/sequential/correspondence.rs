@@ -38,27 +38,15 @@ impl Classes {
         has_split
     }
 
-    /// Splits classes until the guess follows from itself, and gives the machine with each class as one latch.
-    pub fn merge(
-        mut self,
-        machine: &Machine,
-        claims: &[Claim],
-        budget: &Budget,
-    ) -> (Machine, Vec<Claim>, Evidence) {
+    /// Splits classes until the guess follows from itself. Without a proof, each latch is left alone.
+    pub fn prove(&mut self, machine: &Machine, budget: &Budget) -> Evidence {
         for attempt in 0.. {
-            let mut stand_ins = vec![None; machine.graph.terms().len()];
-            for (latch, leader) in self.followers(|latch| latch.current) {
-                stand_ins[latch.current.node()] = Some(leader);
-            }
             let nexts = machine.latches.iter().map(|latch| Claim::never(latch.next));
             let steps = self
                 .followers(|latch| latch.next)
                 .map(|(latch, leader)| Claim::equal(latch.next, leader));
-            let all = claims.iter().cloned().chain(nexts).chain(steps).collect_vec();
-            let (merged, mut claims_and_nexts) =
-                machine.rebuilt(&all, |_| true, |node| stand_ins[node]);
-            let steps = claims_and_nexts.split_off(claims.len() + machine.latches.len());
-            let nexts = claims_and_nexts.split_off(claims.len());
+            let (merged, mut nexts) = self.merged(machine, &nexts.chain(steps).collect_vec());
+            let steps = nexts.split_off(machine.latches.len());
             let mut split_on = |inputs: &[u64]| {
                 let words = merged.graph.simulate(inputs);
                 self.split(&nexts.iter().map(|next| next.actual.word(&words)).collect_vec())
@@ -70,12 +58,28 @@ impl Classes {
                 continue;
             }
             match prove(&merged.graph, &steps, budget) {
-                Outcome::Proved(evidence) => return (merged, claims_and_nexts, evidence),
+                Outcome::Proved(evidence) => return evidence,
                 Outcome::Refuted(vector, _) if split_on(&sample::around(&vector, attempt)) => {}
                 _ => break,
             }
         }
-        (machine.clone(), claims.to_vec(), Evidence::default())
+        self.leaders = (0..self.latches.len()).map(Some).collect();
+        Evidence::default()
+    }
+
+    /// For each node that is a latch and leads no class, what it equals.
+    pub fn stand_ins(&self, machine: &Machine) -> Vec<Option<Lit>> {
+        let mut stand_ins = vec![None; machine.graph.terms().len()];
+        for (latch, leader) in self.followers(|latch| latch.current) {
+            stand_ins[latch.current.node()] = Some(leader);
+        }
+        stand_ins
+    }
+
+    /// The machine with each class as one latch.
+    pub fn merged(&self, machine: &Machine, claims: &[Claim]) -> (Machine, Vec<Claim>) {
+        let stand_ins = self.stand_ins(machine);
+        machine.rebuilt(claims, |_| true, |node| stand_ins[node])
     }
 
     /// Each latch that leads no class, with what its `pin` is guessed to equal.

@@ -27,7 +27,8 @@ pub(crate) fn prove_always(machine: &Machine, claims: &[Claim], budget: &Budget)
     if let Some(trace) = run_randomly(&machine, &claims, &mut classes) {
         return Outcome::Refuted(trace, Engine::Sim);
     }
-    let (mut merged, claims, evidence) = classes.merge(&machine, &claims, budget);
+    let evidence = classes.prove(&machine, budget);
+    let (mut merged, claims) = classes.merged(&machine, &claims);
     match prove(&merged.graph, &claims, budget) {
         Outcome::Proved(more) => Outcome::Proved(evidence.and(more)),
         Outcome::Open(reason) => Outcome::Open(reason),
@@ -40,6 +41,22 @@ pub(crate) fn prove_always(machine: &Machine, claims: &[Claim], budget: &Budget)
             reachability::search(merged, bad[0].actual, budget)
         }
     }
+}
+
+/// For each latch, a constant or an earlier latch that it always equals, or else itself.
+pub(crate) fn equal_latches(machine: &Machine, budget: &Budget) -> Vec<Lit> {
+    if machine.latches.is_empty() {
+        return Vec::new();
+    }
+    let mut classes = correspondence::Classes::new(machine);
+    run_randomly(machine, &[], &mut classes);
+    classes.prove(machine, budget);
+    let stand_ins = classes.stand_ins(machine);
+    machine
+        .latches
+        .iter()
+        .map(|latch| stand_ins[latch.current.node()].unwrap_or(latch.current))
+        .collect()
 }
 
 fn run_randomly(

@@ -6,14 +6,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u64x8};
 
 use super::Program;
+use super::block::{Block, VECTORS};
 use super::operation::{Operation, TABLES};
 use crate::keyword::keyword_enum;
-use crate::netlist::TruthTable;
-
-/// How many inputs vary within a block. The same for every instruction set, so that all of them
-/// find the same counterexample.
-pub(super) const LANE_INPUTS: usize = 11;
-const VECTORS: usize = (1 << LANE_INPUTS) / 512;
 
 keyword_enum! {
     /// An instruction set for the exhaustive simulator.
@@ -35,7 +30,7 @@ impl Simd {
         Self::ALL.iter().copied().filter(|simd| simd.level().is_some()).collect()
     }
 
-    pub(super) fn level(self) -> Option<Level> {
+    pub(crate) fn level(self) -> Option<Level> {
         match self {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Self::Avx512 => Level::new().as_avx512().map(Level::Avx512),
@@ -46,33 +41,6 @@ impl Simd {
             Self::Portable => Some(Level::fallback()),
             _ => None,
         }
-    }
-}
-
-/// One signal on every combination of the lane inputs.
-#[derive(Debug, Clone, Copy)]
-#[repr(align(64))]
-pub(super) struct Block([[u64; 8]; VECTORS]);
-
-impl Block {
-    #[inline(always)]
-    pub fn filled(value: bool) -> Self {
-        Self([[u64::from(value).wrapping_neg(); 8]; VECTORS])
-    }
-
-    pub fn lane_input(input: usize) -> Self {
-        let word = |index: usize| match TruthTable::INPUTS.get(input) {
-            Some(&pattern) => pattern,
-            None => ((index >> (input - 6) & 1) as u64).wrapping_neg(),
-        };
-        Self(std::array::from_fn(|vector| std::array::from_fn(|index| word(8 * vector + index))))
-    }
-
-    /// The first lane in which the block differs from a filled one.
-    fn first_unlike(&self, background: u64) -> Option<usize> {
-        let words = self.0.as_flattened().iter().map(|word| word ^ background);
-        let (index, word) = words.enumerate().find(|&(_, word)| word != 0)?;
-        Some(64 * index + word.trailing_zeros() as usize)
     }
 }
 
@@ -100,7 +68,7 @@ fn run_with<S: fearless_simd::Simd>(
     memory: &mut [Block],
     steps: Range<u64>,
 ) -> Option<Hit> {
-    let when_false = u64::from(program.result.is_inverted).wrapping_neg();
+    let root = program.code.roots[0];
     for step in steps.clone() {
         let (changed, tail) = match step.trailing_zeros() as usize {
             _ if step == steps.start => (program.tails.len(), 0),
@@ -109,15 +77,24 @@ fn run_with<S: fearless_simd::Simd>(
         for (bit, block) in memory[1..=changed].iter_mut().enumerate() {
             *block = Block::filled(step >> bit & 1 == 1);
         }
-        for operation in &program.operations[tail..] {
+        for operation in &program.code.operations[tail..] {
             apply(simd, operation, memory);
         }
-        let result = &memory[program.result.slot as usize];
-        if result.0.as_flattened().iter().fold(0, |any, word| any | word ^ when_false) != 0 {
-            return result.first_unlike(when_false).map(|lane| Hit { step, lane });
+        let result = memory[root.slot as usize] ^ Block::filled(root.is_inverted);
+        if result.any() {
+            return result.ones().next().map(|lane| Hit { step, lane });
         }
     }
     None
+}
+
+/// Runs each operation once.
+pub(in crate::sim) fn execute(level: Level, operations: &[Operation], memory: &mut [Block]) {
+    dispatch!(level, simd => {
+        for operation in operations {
+            apply(simd, operation, memory);
+        }
+    });
 }
 
 /// One arm for each table, in which the compiler folds the table into instructions.

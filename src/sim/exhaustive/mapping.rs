@@ -48,11 +48,11 @@ impl Cut {
     }
 }
 
-/// The cut that computes each node, for the nodes that `root` then needs.
+/// The cut that computes each node, for the nodes that `roots` then need.
 ///
 /// A node costs as often as it changes. Its cost is shared among its readers, whose number each
 /// pass takes from the one before.
-pub(super) fn cover(graph: &Graph, root: Lit, levels: &[Level]) -> Vec<Option<Cut>> {
+pub(super) fn cover(graph: &Graph, roots: &[Lit], levels: &[Level]) -> Vec<Option<Cut>> {
     let mut readers = vec![0.0; levels.len()];
     graph
         .terms()
@@ -63,7 +63,7 @@ pub(super) fn cover(graph: &Graph, root: Lit, levels: &[Level]) -> Vec<Option<Cu
     for _ in 0..PASSES {
         let mut cuts = best_cuts(graph, levels, &readers);
         let mut uses = vec![0.0; levels.len()];
-        uses[root.node()] = 1.0;
+        roots.iter().for_each(|root| uses[root.node()] = 1.0);
         for (node, cut) in cuts.iter_mut().enumerate().rev() {
             *cut = cut.take().filter(|_| uses[node] > 0.0);
             cut.iter().flat_map(Cut::leaves).for_each(|leaf| uses[leaf] += 1.0);

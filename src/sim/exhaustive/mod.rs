@@ -4,6 +4,8 @@
 //! for each value. A gate is evaluated again only when a counted input under it has changed, so
 //! the inputs with the least logic above them are made to change most often.
 
+mod block;
+mod code;
 mod kernel;
 mod mapping;
 mod operation;
@@ -11,7 +13,10 @@ mod order;
 mod program;
 mod search;
 
+pub(crate) use block::Block;
+pub(super) use code::Code;
 pub use kernel::Simd;
+pub(super) use kernel::execute;
 pub(crate) use program::Program;
 pub(crate) use search::Search;
 

@@ -37,13 +37,13 @@ const fn reordered(table: u8, order: [usize; 3]) -> u8 {
 
 /// Where a node's value is, and whether the slot holds its complement.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Stored {
+pub(in crate::sim) struct Stored {
     pub slot: u32,
     pub is_inverted: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Operation {
+pub(in crate::sim) struct Operation {
     /// An index into [`TABLES`].
     pub function: u8,
     pub operands: [u32; 3],

@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
-use super::kernel::LANE_INPUTS;
+use super::block::LANE_INPUTS;
 use crate::logic::{Graph, Term};
 
 /// How often something changes: at level L, once in 2^L steps.
-pub(super) type Level = u8;
+pub(crate) type Level = u8;
 
 pub(super) struct InputOrder {
     /// The inputs that are the bits of the step number, lowest first.

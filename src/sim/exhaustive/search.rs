@@ -46,14 +46,14 @@ impl Program {
             return Search::Stopped { covered: 0.0, seconds_needed };
         }
         // A chunk starts by running every operation, so it must be long enough to repay that.
-        let operations = OPERATIONS_PER_CHUNK.max(16.0 * self.operations.len() as f64);
+        let operations = OPERATIONS_PER_CHUNK.max(16.0 * self.code.operations.len() as f64);
         let chunk = ((operations * self.steps() as f64 / self.cost()) as u64)
             .next_power_of_two()
             .min(self.steps());
         let shared = Shared {
             program: self,
             budget,
-            level: budget.simd().level().expect("the budget holds an available instruction set"),
+            level: budget.level(),
             started: Instant::now(),
             chunk,
             next: AtomicU64::new(0),

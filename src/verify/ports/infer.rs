@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Binding, Layout, PortMap, Signal};
 use crate::cells::{Role, Spec};
 use crate::error::{counted, list};
-use crate::verify::controls::HeldControl;
+use crate::verify::controls::{HeldControl, has_reset_name};
 use crate::{CellKind, CellOptions, Error, Flag, Netlist, Port, Result};
 
 impl Binding {
@@ -186,7 +186,12 @@ impl<'a> Inference<'a> {
                 )?
             }
             _ => {
-                let inputs = self.unused(true);
+                let mut inputs = self.unused(true);
+                inputs.retain(|port| {
+                    port.width() > 1
+                        || self.netlist.clock().is_none()
+                        || !has_reset_name(port.name())
+                });
                 self.choose(named_replicas(&inputs).map_or_else(
                     || Layout::candidates(&inputs, &self.possible_widths(&inputs)),
                     |named| vec![named],

@@ -12,12 +12,12 @@ use rustc_hash::FxHashSet;
 
 pub use map::PortMap;
 pub(super) use replicas::Layout;
-pub(super) use signal::Signal;
+pub(crate) use signal::Signal;
 
 use super::controls::HeldControl;
 use crate::cells::{Role, Spec};
 use crate::netlist::Net;
-use crate::{Netlist, Port, Result};
+use crate::{CellOptions, Netlist, Port, Result};
 
 #[derive(Debug, Clone)]
 pub(super) struct Binding {
@@ -58,6 +58,25 @@ impl Binding {
         let used: FxHashSet<(&str, usize)> = pins.map(|pin| (&*pin.port, pin.bit)).collect();
         leftovers(netlist.outputs(), |port, bit| used.contains(&(port.name(), bit)))
     }
+}
+
+/// Of a netlist that is taken as a cell. Only a voter has replicas.
+pub(crate) fn replicas_and_flags(
+    netlist: &Netlist,
+    cell: &CellOptions,
+    map: &PortMap,
+) -> Result<(Vec<Signal>, Vec<Signal>)> {
+    let Binding { spec, mut inputs, outputs } =
+        Binding::infer(netlist, cell, map, &super::controls::find(netlist))?;
+    inputs.truncate(if spec.kind.is_voter() { spec.n } else { 0 });
+    Ok((
+        inputs,
+        outputs
+            .into_iter()
+            .filter(|(role, _)| *role != Role::Result)
+            .map(|(_, flag)| flag)
+            .collect(),
+    ))
 }
 
 /// The ports that are unused, and the unused bits of the others.

@@ -1,0 +1,205 @@
+use std::path::{Path, PathBuf};
+
+use outvote::{
+    Campaign, CellKind, FaultClass, FaultModel, FaultOptions, FaultReport, PortMap, Shard,
+};
+
+use super::cell_args::CellArgs;
+use super::console::{Console, Failure, Result, Status};
+use super::source::{ReadArgs, Subject};
+use super::{assignment, keyword};
+
+/// Say exactly which faults a circuit survives
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  outvote faults counter.v --model upset --flag alarm --deny silent"
+)]
+pub struct Faults {
+    /// The name of a cell, a design file, HDL files, or one netlist
+    #[arg(value_name = "CELL|FILE", required = true)]
+    source: Vec<PathBuf>,
+    /// What a fault is
+    #[arg(long, default_value = "stuck", value_parser = keyword(FaultModel::ALL))]
+    model: FaultModel,
+    /// Count stuck-at faults that a gate makes equivalent as one
+    #[arg(long)]
+    collapse: bool,
+    /// How many faults strike at once
+    #[arg(long, value_name = "K", default_value = "1")]
+    order: usize,
+    /// An output that is a flag, not data; !PORT if it is active low
+    #[arg(long, value_name = "PORT")]
+    flag: Vec<String>,
+    /// Outputs that are copies of one another, and are voted on outside
+    #[arg(long, value_name = "A,B,C")]
+    voted: Vec<String>,
+    /// Keep to a net, a vector, an instance, or a pattern with *
+    #[arg(long, value_name = "PATTERN")]
+    only: Vec<String>,
+    /// Leave out the sites that match
+    #[arg(long, value_name = "PATTERN")]
+    except: Vec<String>,
+    /// Start from the state that this input forces; !PORT if it is active low
+    #[arg(long, value_name = "PORT")]
+    reset: Option<String>,
+    /// Take the file as this cell, so that its replicas are equal and its flags are flags
+    #[arg(long = "as", value_name = "CELL", value_parser = keyword(CellKind::ALL))]
+    kind: Option<CellKind>,
+    /// Give a port its role, as for `check`
+    #[arg(long, value_name = "ROLE=PORT", value_parser = assignment, requires = "kind")]
+    map: Vec<(String, String)>,
+    /// How many of a voter's replicas may hold anything [default: 0]
+    #[arg(long, value_name = "T")]
+    wrong: Option<usize>,
+    /// Look for witnesses with the inputs in this VCD or CSV file
+    #[arg(long, value_name = "FILE")]
+    stimulus: Option<PathBuf>,
+    /// The cycle of the stimulus in which flips and upsets strike
+    #[arg(long, value_name = "CYCLE")]
+    at: Option<usize>,
+    /// Skip the proofs, which leaves all but the silent faults undecided
+    #[arg(long)]
+    simulate_only: bool,
+    /// Do part I of N, for `outvote merge`
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Also write compact stuck-at test vectors
+    #[arg(long, value_name = "FILE.csv")]
+    vectors: Option<PathBuf>,
+    /// Instead of a report, write the VCD of this fault's witness; give its name or number
+    #[arg(long, value_name = "FAULT", conflicts_with_all = ["vectors", "deny", "shard"])]
+    witness: Option<String>,
+    #[command(flatten)]
+    delivery: Delivery,
+    #[command(flatten)]
+    cell: CellArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl Faults {
+    pub fn run(self, console: &Console) -> Result {
+        let Subject { netlist, cell } = match self.kind {
+            Some(kind) => Subject {
+                netlist: self.read.read(&self.source, console)?,
+                cell: Some(self.cell.options(kind)),
+            },
+            None => self.read.subject(&self.source, &self.cell, console)?,
+        };
+        let map =
+            self.map.iter().fold(PortMap::default(), |map, (role, ports)| map.with(role, ports));
+        let settings = cell
+            .into_iter()
+            .fold(self.settings(), |settings, cell| settings.cell(cell, map.clone()));
+        let (campaign, options) = (Campaign::new(&netlist, &settings)?, console.options());
+        if let Some(fault) = &self.witness {
+            let waveform = campaign.witness(fault, &options)?;
+            return console
+                .write_to(self.delivery.output.as_deref(), |out| waveform.write_vcd(out))
+                .map(|()| Status::Pass);
+        }
+        self.delivery.check()?;
+        if let Some(file) = &self.vectors {
+            let vectors = campaign.test_vectors(&options)?;
+            outvote::write_file(file, |out| vectors.write_csv(out))?;
+            console.say(format_args!(
+                "wrote {}: {} tests expose {} faults",
+                file.display(),
+                vectors.count(),
+                vectors.exposed()
+            ));
+        }
+        self.delivery.deliver(&campaign.run(&options)?, console)
+    }
+
+    fn settings(&self) -> FaultOptions {
+        let settings = FaultOptions::new(self.model)
+            .collapse(self.collapse)
+            .order(self.order)
+            .simulate_only(self.simulate_only);
+        let settings = self.flag.iter().fold(settings, FaultOptions::flag);
+        let settings = self.voted.iter().fold(settings, FaultOptions::voted);
+        let settings = self.only.iter().fold(settings, FaultOptions::only);
+        let settings = self.except.iter().fold(settings, FaultOptions::except);
+        let settings = self.reset.iter().fold(settings, FaultOptions::reset);
+        let settings = self.stimulus.iter().fold(settings, FaultOptions::stimulus);
+        let settings = self.wrong.into_iter().fold(settings, FaultOptions::wrong_replicas);
+        let settings = self.at.into_iter().fold(settings, FaultOptions::strike_at);
+        self.shard.into_iter().fold(settings, FaultOptions::shard)
+    }
+}
+
+/// Join the shards of a fault campaign
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  outvote merge shards/*.json --deny silent -o faults.csv")]
+pub struct Merge {
+    /// The JSON report of every shard
+    #[arg(value_name = "SHARD.json", required = true)]
+    shards: Vec<PathBuf>,
+    #[command(flatten)]
+    delivery: Delivery,
+}
+
+impl Merge {
+    pub fn run(self, console: &Console) -> Result {
+        self.delivery.check()?;
+        self.delivery.deliver(&FaultReport::merge(&self.shards)?, console)
+    }
+}
+
+/// What becomes of a report.
+#[derive(clap::Args)]
+struct Delivery {
+    /// Write every fault to this .json or .csv file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Exit with 1 if any fault is of this class, or is latent
+    #[arg(long, value_name = "CLASS", value_delimiter = ',', value_parser = ["masked", "corrected", "detected", "silent", "undecided", "latent"])]
+    deny: Vec<String>,
+}
+
+fn has_extension(file: &Path, extension: &str) -> bool {
+    file.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+impl Delivery {
+    /// Before the work, not after it.
+    fn check(&self) -> Result<()> {
+        match self
+            .output
+            .as_deref()
+            .filter(|file| !has_extension(file, "json") && !has_extension(file, "csv"))
+        {
+            Some(file) => Err(Failure::new(
+                format!("`{}` names no format for a report", file.display()),
+                "end it with .json or .csv",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn deliver(&self, report: &FaultReport, console: &Console) -> Result {
+        if let Some(file) = &self.output {
+            outvote::write_file(file, |out| match has_extension(file, "csv") {
+                true => report.write_csv(out),
+                false => serde_json::to_writer_pretty(&mut *out, report)
+                    .map_err(Into::into)
+                    .and_then(|()| writeln!(out)),
+            })?;
+        }
+        console.print(report)?;
+        // For each denied class and fault: whether it is of that class, if that is known.
+        let pairs = itertools::iproduct!(&self.deny, &report.results);
+        let findings = pairs.map(|(denied, result)| match result.class {
+            _ if denied == "latent" => result.latent,
+            class if class.as_str() == denied => Some(true),
+            class => (class != FaultClass::Undecided).then_some(false),
+        });
+        let findings: Vec<Option<bool>> = findings.collect();
+        Ok(match () {
+            () if findings.contains(&Some(true)) => Status::Fail,
+            () if findings.contains(&None) => Status::Undecided,
+            () => Status::Pass,
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! How much harm wrong outputs do.
+
+use itertools::Itertools;
+
+use super::FaultClass;
+use crate::error::list;
+use crate::logic::{Graph, Lit};
+use crate::verify::Signal;
+use crate::{Error, Netlist, Result};
+
+/// What one cycle can show. Each includes those before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Harm {
+    OutputChanged,
+    DataWrong,
+    DataWrongUnflagged,
+}
+
+impl Harm {
+    pub const ALL: [Self; 3] = [Self::OutputChanged, Self::DataWrong, Self::DataWrongUnflagged];
+
+    /// The next worse than `seen`.
+    pub fn beyond(seen: Option<Self>) -> Option<Self> {
+        Self::ALL.into_iter().find(|&harm| Some(harm) > seen)
+    }
+
+    /// The class of a fault that is known to do no worse.
+    pub fn class(worst: Option<Self>) -> FaultClass {
+        match worst {
+            None => FaultClass::Masked,
+            Some(Self::OutputChanged) => FaultClass::Corrected,
+            Some(Self::DataWrong) => FaultClass::Detected,
+            Some(Self::DataWrongUnflagged) => FaultClass::Silent,
+        }
+    }
+}
+
+/// Positions among the output bits.
+type Positions = Vec<usize>;
+
+pub(super) struct Judge {
+    data: Positions,
+    /// Each with whether it is active low.
+    flags: Vec<(usize, bool)>,
+    /// Groups of copies.
+    voted: Vec<Vec<Positions>>,
+    pub notes: Vec<String>,
+}
+
+impl Judge {
+    pub fn new(netlist: &Netlist, flags: &[Signal], voted: &[Vec<Signal>]) -> Result<Self> {
+        let positions = |signal: &Signal| {
+            let offset = |port: &str| {
+                netlist
+                    .outputs()
+                    .iter()
+                    .take_while(|other| other.name() != port)
+                    .map(|other| other.width())
+                    .sum::<usize>()
+            };
+            signal.pins.iter().map(|pin| offset(&pin.port) + pin.bit).collect_vec()
+        };
+        let flag_bits = flags.iter().flat_map(|flag| {
+            positions(flag).into_iter().zip(flag.pins.iter().map(|pin| pin.is_inverted))
+        });
+        let flag_bits = flag_bits.unique().collect_vec();
+        let copies =
+            voted.iter().map(|group| group.iter().map(positions).collect_vec()).collect_vec();
+        let mut is_data = vec![true; netlist.output_nets().count()];
+        for bit in
+            flag_bits.iter().map(|&(bit, _)| bit).chain(copies.iter().flatten().flatten().copied())
+        {
+            if !std::mem::replace(&mut is_data[bit], false) {
+                return Err(Error::new("an output is named twice as a flag or a copy")
+                    .with_help("give each output one role"));
+            }
+        }
+        let data = is_data.iter().positions(|&is_data| is_data).collect_vec();
+        if data.is_empty() && copies.is_empty() {
+            return Err(Error::new("every output is a flag, so no data could be wrong")
+                .with_help("leave the data outputs out of `--flag`"));
+        }
+        let names = |signals: &[Signal]| {
+            list(&signals.iter().map(|signal| &signal.text).unique().collect_vec())
+        };
+        let flags = if flags.is_empty() {
+            "No output is a flag.".to_owned()
+        } else {
+            format!("Flags: {}. The other outputs are data.", names(flags))
+        };
+        let voted = voted.iter().map(|group| {
+            format!("{} are copies, and wrong only if at least half of them are.", names(group))
+        });
+        Ok(Self {
+            data,
+            flags: flag_bits,
+            voted: copies,
+            notes: [flags].into_iter().chain(voted).collect(),
+        })
+    }
+
+    /// When each kind of harm is done, given the right output bits and the faulty ones.
+    pub fn harms(&self, graph: &mut Graph, right: &[Lit], faulty: &[Lit]) -> [Lit; 3] {
+        let differs = right
+            .iter()
+            .zip(faulty)
+            .map(|(&right, &faulty)| graph.xor(right, faulty))
+            .collect_vec();
+        let any_of = |graph: &mut Graph, bits: &[usize]| {
+            graph.any(bits.iter().map(|&bit| differs[bit]).filter(|&lit| lit != Lit::FALSE))
+        };
+        let mut wrong = any_of(graph, &self.data);
+        for group in &self.voted {
+            let copies = group.iter().map(|copy| any_of(graph, copy)).collect_vec();
+            let outvoted = graph.at_least(&copies, copies.len().div_ceil(2));
+            wrong = graph.or(wrong, outvoted);
+        }
+        let raised = graph.any(self.flags.iter().map(|&(bit, is_low)| faulty[bit] ^ is_low));
+        [any_of(graph, &(0..differs.len()).collect_vec()), wrong, graph.and(wrong, !raised)]
+    }
+}

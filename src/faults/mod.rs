@@ -1,0 +1,26 @@
+//! Puts every fault of a circuit in a class, with a witness or a proof for each.
+
+mod campaign;
+mod environment;
+mod injection;
+mod judge;
+mod latency;
+mod list;
+mod options;
+mod product;
+mod proof;
+mod report;
+mod runs;
+mod shard;
+mod simulate;
+mod stimulus;
+#[cfg(test)]
+mod tests;
+mod vectors;
+mod witness;
+
+pub use campaign::Campaign;
+pub use options::{FaultModel, FaultOptions};
+pub use report::{FaultClass, FaultCounts, FaultReport, FaultResult};
+pub use shard::Shard;
+pub use vectors::TestVectors;

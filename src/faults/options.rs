@@ -1,0 +1,134 @@
+//! What a fault campaign is to try.
+
+use std::path::PathBuf;
+
+use super::Shard;
+use crate::keyword::keyword_enum;
+use crate::{CellOptions, PortMap};
+
+keyword_enum! {
+    /// What a fault is.
+    pub enum FaultModel as "fault model" {
+        /// An input, a gate or flip-flop output, or a branch of a net is stuck at 0 or 1.
+        Stuck = "stuck",
+        /// A gate's output is wrong for one cycle.
+        Flip = "flip",
+        /// A flip-flop changes its value once.
+        Upset = "upset",
+        /// One bit of a LUT's table is wrong for good.
+        Lut = "lut",
+    }
+}
+
+/// The settings of a [`Campaign`](super::Campaign).
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct FaultOptions {
+    pub(super) model: FaultModel,
+    pub(super) collapse: bool,
+    pub(super) order: usize,
+    pub(super) flags: Vec<String>,
+    pub(super) voted: Vec<String>,
+    pub(super) only: Vec<String>,
+    pub(super) except: Vec<String>,
+    pub(super) reset: Option<String>,
+    pub(super) cell: Option<(CellOptions, PortMap)>,
+    pub(super) wrong: Option<usize>,
+    pub(super) stimulus: Option<PathBuf>,
+    pub(super) strike_at: Option<usize>,
+    pub(super) simulate_only: bool,
+    pub(super) shard: Option<Shard>,
+}
+
+impl FaultOptions {
+    /// Single faults on every site, with every input allowed and every output taken as data.
+    pub fn new(model: FaultModel) -> Self {
+        Self {
+            model,
+            collapse: false,
+            order: 1,
+            flags: Vec::new(),
+            voted: Vec::new(),
+            only: Vec::new(),
+            except: Vec::new(),
+            reset: None,
+            cell: None,
+            wrong: None,
+            stimulus: None,
+            strike_at: None,
+            simulate_only: false,
+            shard: None,
+        }
+    }
+
+    /// Whether stuck-at faults that a gate makes equivalent count as one.
+    pub fn collapse(self, collapse: bool) -> Self {
+        Self { collapse, ..self }
+    }
+
+    /// How many faults strike at once.
+    pub fn order(self, order: usize) -> Self {
+        Self { order, ..self }
+    }
+
+    /// Takes an output, or a slice of one, as a flag. `!` in front makes it active low.
+    pub fn flag(mut self, output: impl Into<String>) -> Self {
+        self.flags.push(output.into());
+        self
+    }
+
+    /// Takes outputs, separated by commas, as copies that are voted on outside the circuit. Data
+    /// is then wrong only if at least half of them are.
+    pub fn voted(mut self, outputs: impl Into<String>) -> Self {
+        self.voted.push(outputs.into());
+        self
+    }
+
+    /// Keeps to the sites that match: a net, a vector, an instance, or a pattern with `*`.
+    pub fn only(mut self, pattern: impl Into<String>) -> Self {
+        self.only.push(pattern.into());
+        self
+    }
+
+    /// Leaves out the sites that match.
+    pub fn except(mut self, pattern: impl Into<String>) -> Self {
+        self.except.push(pattern.into());
+        self
+    }
+
+    /// Starts from the state that this input forces. `!` in front makes it active low.
+    pub fn reset(self, input: impl Into<String>) -> Self {
+        Self { reset: Some(input.into()), ..self }
+    }
+
+    /// Takes the circuit as a cell, with ports as [`check`](crate::check) finds them. Its flags
+    /// are flags, and the replicas of a voter are all equal.
+    pub fn cell(self, cell: CellOptions, map: PortMap) -> Self {
+        Self { cell: Some((cell, map)), ..self }
+    }
+
+    /// Lets up to this many of a cell's replicas hold anything.
+    pub fn wrong_replicas(self, count: usize) -> Self {
+        Self { wrong: Some(count), ..self }
+    }
+
+    /// Looks for witnesses with the inputs in a VCD or CSV file, instead of random ones.
+    pub fn stimulus(self, file: impl Into<PathBuf>) -> Self {
+        Self { stimulus: Some(file.into()), ..self }
+    }
+
+    /// The cycle of the stimulus in which flips and upsets strike.
+    pub fn strike_at(self, cycle: usize) -> Self {
+        Self { strike_at: Some(cycle), ..self }
+    }
+
+    /// Whether to skip the proofs, which leaves all but the silent faults undecided.
+    pub fn simulate_only(self, simulate_only: bool) -> Self {
+        Self { simulate_only, ..self }
+    }
+
+    /// Does one part of the work.
+    pub fn shard(self, shard: Shard) -> Self {
+        Self { shard: Some(shard), ..self }
+    }
+}

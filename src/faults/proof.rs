@@ -1,0 +1,130 @@
+//! Proves that a fault can do no more harm than has been seen, or finds a run in which it does.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::campaign::Setup;
+use super::injection::{Differences, Faulty, Sound};
+use super::judge::Harm;
+use super::product::Product;
+use super::runs::Run;
+use super::simulate::Witness;
+use crate::logic::{Frame, Graph, Lit, Machine};
+use crate::netlist::{Fault, Net};
+use crate::options::Budget;
+use crate::prove::{Outcome, equal_latches, prove_never};
+
+/// A fault that can reach more flip-flops than this is left to the exact method.
+const MAX_SPREAD: usize = 256;
+
+/// One cycle of the sound circuit, in any state that keeps its equal flip-flops equal. Each
+/// question adds the few gates that its fault changes, and takes them away again.
+#[derive(Clone)]
+pub(super) struct Prover<'a> {
+    pub setup: &'a Setup<'a>,
+    pub graph: Graph,
+    pub choices: Vec<Lit>,
+    pub sound: Sound<'a>,
+    sound_size: usize,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(setup: &'a Setup, budget: &Budget) -> Self {
+        let mut machine = Machine::new();
+        let choices = machine.add_free(setup.environment.choices());
+        let free = setup.environment.apply(&mut machine.graph, &choices);
+        machine.add_netlist(setup.netlist, &free);
+        let state = equal_latches(&machine, budget);
+        let mut graph = machine.graph;
+        let frame = Frame::new(&mut graph, setup.netlist, &free, &state);
+        let sound = Sound::new(setup.netlist, &setup.sites, frame, state);
+        Self { setup, sound_size: graph.terms().len(), graph, choices, sound }
+    }
+
+    /// Raises `seen` until nothing worse is possible. Returns whether that point was reached.
+    pub fn settle(&mut self, set: &[Fault], seen: &mut Option<Witness>, budget: &Budget) -> bool {
+        while let Some(harm) = Harm::beyond(seen.as_ref().map(|witness| witness.harm)) {
+            let outcome = match self.setup.netlist.clock() {
+                None => self.without_state(set, harm, budget),
+                Some(_) if self.spread(set, Some(harm), budget).is_some() => return true,
+                Some(_) => Product::new(self.setup, set).never(harm, budget),
+            };
+            match outcome {
+                Outcome::Proved(_) => return true,
+                Outcome::Open(_) => return false,
+                Outcome::Refuted(run, _) => {
+                    match self.setup.replay(set, &run).filter(|witness| witness.harm >= harm) {
+                        Some(witness) => *seen = Some(witness),
+                        None => return false,
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    fn without_state(&mut self, set: &[Fault], harm: Harm, budget: &Budget) -> Outcome<Run> {
+        let (faulty, _) = self.cycle(set, &BTreeSet::new());
+        let outcome = self.never(harm, &faulty, budget);
+        outcome.map(|vector| {
+            Run::new(
+                vec![self.setup.environment.inputs(&self.graph.evaluate(&vector, &self.choices))],
+                0,
+            )
+        })
+    }
+
+    /// Induction: the flip-flops that the fault can ever make differ, if it cannot do `harm`
+    /// whatever those hold.
+    pub fn spread(
+        &mut self,
+        set: &[Fault],
+        harm: Option<Harm>,
+        budget: &Budget,
+    ) -> Option<BTreeSet<Net>> {
+        let (mut spread, mut acting) = (BTreeSet::new(), set);
+        loop {
+            let (faulty, _) = self.cycle(acting, &spread);
+            if harm.is_some_and(|harm| !self.never(harm, &faulty, budget).is_proved()) {
+                return None;
+            }
+            let new = self.differing(
+                faulty.next.into_iter().filter(|(net, _)| !spread.contains(net)).collect(),
+                budget,
+            )?;
+            if new.is_empty() {
+                return Some(spread);
+            }
+            spread.extend(new);
+            if spread.len() > MAX_SPREAD {
+                return None;
+            }
+            acting = if set[0].effect.is_transient() { &[] } else { set };
+        }
+    }
+
+    /// A cycle in which the faults act and the `loose` flip-flops hold anything, and what they hold.
+    pub fn cycle(&mut self, set: &[Fault], loose: &BTreeSet<Net>) -> (Faulty, Differences) {
+        self.graph.truncate(self.sound_size);
+        let state = loose.iter().map(|&net| (net, self.graph.add_input())).collect();
+        let faults = set.iter().map(|&fault| (fault, Lit::TRUE)).collect_vec();
+        (self.sound.disturbed(&mut self.graph, &faults, &state), state)
+    }
+
+    /// Those of `next` that are not proved to be right after all. None if there are too many.
+    pub fn differing(&mut self, next: Differences, budget: &Budget) -> Option<BTreeSet<Net>> {
+        let is_few = next.len() <= MAX_SPREAD;
+        let may_differ = |&(net, lit): &(Net, Lit)| {
+            let differs = self.graph.xor(lit, self.sound.next(net));
+            !prove_never(&self.graph, differs, budget).is_proved()
+        };
+        is_few.then(|| next.into_iter().filter(may_differ).map(|(net, _)| net).collect())
+    }
+
+    fn never(&mut self, harm: Harm, faulty: &Faulty, budget: &Budget) -> Outcome {
+        let bad = self.setup.judge.harms(&mut self.graph, &self.sound.outputs, &faulty.outputs)
+            [harm as usize];
+        prove_never(&self.graph, bad, budget)
+    }
+}

@@ -1,0 +1,201 @@
+//! Simulates 2047 faulty circuits at once, beside the sound one in lane 0.
+
+use std::ops::ControlFlow;
+
+use itertools::Itertools;
+
+use super::campaign::Setup;
+use super::injection::{Differences, Sound};
+use super::judge::Harm;
+use super::list::FaultSet;
+use super::runs::Run;
+use crate::logic::{Frame, Graph};
+use crate::netlist::{Effect, Site};
+use crate::options::Budget;
+use crate::sim::{Block, Lanes};
+
+pub(super) const BATCH: usize = Block::LANES - 1;
+
+/// A cycle of a run in which a fault does harm.
+#[derive(Debug, Clone)]
+pub(super) struct Witness {
+    pub harm: Harm,
+    pub run: Run,
+    pub cycle: usize,
+}
+
+pub(super) struct Batch {
+    /// Inputs: the free nets, the state, a switch for each fault. Roots: the outputs, the next state.
+    circuit: Lanes,
+    /// Inputs: the right outputs, the faulty ones. Roots: each kind of harm.
+    judge: Lanes,
+    free: usize,
+    outputs: usize,
+    initial: Vec<bool>,
+    /// The circuit's inputs that change when the faults strike, each with its lane.
+    strikes: Vec<(usize, usize)>,
+    /// Whether those are switches, which go off again.
+    strikes_end: bool,
+    /// Room for the next state, whose slots may be those of the present one.
+    next: Vec<Block>,
+}
+
+impl Batch {
+    /// Set `i` is in lane `i + 1`.
+    pub fn new(setup: &Setup, sets: &[&FaultSet], budget: &Budget) -> Self {
+        let (netlist, mut graph) = (setup.netlist, Graph::new());
+        let initial = netlist.initial_state();
+        let (free, state) =
+            (graph.add_inputs(netlist.free_nets().len()), graph.add_inputs(initial.len()));
+        let frame = Frame::new(&mut graph, netlist, &free, &state);
+        let sound = Sound::new(netlist, &setup.sites, frame, state);
+        let (mut switches, mut strikes) = (indexmap::IndexMap::new(), Vec::new());
+        for (fault, lane) in
+            sets.iter().zip(1..).flat_map(|(set, lane)| set.iter().map(move |&fault| (fault, lane)))
+        {
+            let input = match (fault.site, fault.effect) {
+                (Site::Net(net), Effect::Upset) => sound.held(net),
+                _ => *switches.entry(fault).or_insert_with(|| graph.add_input()),
+            };
+            strikes.push((graph.input_position(input), lane));
+        }
+        let faulty =
+            sound.disturbed(&mut graph, &switches.into_iter().collect_vec(), &Differences::new());
+        let circuit = Lanes::new(
+            &graph,
+            &[faulty.outputs.clone(), sound.next_state(&faulty)].concat(),
+            budget,
+        );
+
+        let (mut graph, outputs) = (Graph::new(), faulty.outputs.len());
+        let [right, wrong] = [(); 2].map(|()| graph.add_inputs(outputs));
+        let harms = setup.judge.harms(&mut graph, &right, &wrong);
+        let effect = sets[0][0].effect;
+        let (judge, next) =
+            (Lanes::new(&graph, &harms, budget), vec![Block::filled(false); initial.len()]);
+        let mut batch = Self {
+            circuit,
+            judge,
+            free: free.len(),
+            outputs,
+            initial,
+            strikes,
+            strikes_end: effect == Effect::Flip,
+            next,
+        };
+        if !effect.is_transient() {
+            batch.strike();
+            batch.strikes.clear();
+        }
+        batch
+    }
+
+    /// The worst harm of each set, at its first showing. It stops once all are silent.
+    pub fn worst(&mut self, sets: usize, runs: &[Run], budget: &Budget) -> Vec<Option<Witness>> {
+        let (mut found, mut seen, mut silent) = (vec![None; sets], [Block::filled(false); 3], 0);
+        for run in runs {
+            self.play(run, |batch, cycle| {
+                for (harm, seen) in Harm::ALL.into_iter().zip(&mut seen) {
+                    let new = batch.harmed(harm) & !*seen;
+                    *seen = *seen | new;
+                    for lane in new.ones() {
+                        found[lane - 1] = Some(Witness { harm, run: run.clone(), cycle });
+                        silent += usize::from(harm == Harm::DataWrongUnflagged);
+                    }
+                }
+                if silent == sets || budget.is_spent() {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            });
+            if silent == sets || budget.is_spent() {
+                break;
+            }
+        }
+        found
+    }
+
+    /// The lanes in which a run changes an output.
+    pub fn exposed(&mut self, run: &Run) -> Block {
+        let mut exposed = Block::filled(false);
+        self.play(run, |batch, _| {
+            exposed = exposed | batch.harmed(Harm::OutputChanged);
+            ControlFlow::Continue(())
+        });
+        exposed
+    }
+
+    /// The lanes that come back to a state unlike the sound one, while that one comes back too.
+    /// The inputs of the run must be steady, so that the same then repeats for ever.
+    pub fn stuck_apart(&mut self, run: &Run) -> Block {
+        let (mut apart, mut earlier) = (Block::filled(false), Vec::new());
+        self.play(run, |batch, cycle| {
+            if cycle == run.inputs.len() / 2 {
+                earlier.clone_from(&batch.next);
+            } else if !earlier.is_empty()
+                && batch.next.iter().zip(&earlier).all(|(now, then)| now.get(0) == then.get(0))
+            {
+                let none = Block::filled(false);
+                let has_moved = batch
+                    .next
+                    .iter()
+                    .zip(&earlier)
+                    .fold(none, |any, (&now, &then)| any | (now ^ then));
+                let differs = batch
+                    .next
+                    .iter()
+                    .fold(none, |any, &now| any | (now ^ Block::filled(now.get(0))));
+                apart = apart | (differs & !has_moved);
+            }
+            ControlFlow::Continue(())
+        });
+        apart
+    }
+
+    fn harmed(&self, harm: Harm) -> Block {
+        self.judge.root(harm as usize)
+    }
+
+    fn strike(&mut self) {
+        self.strikes.iter().for_each(|&(input, lane)| self.circuit.input(input).flip(lane));
+    }
+
+    /// Calls `watch` at the end of each cycle.
+    fn play(&mut self, run: &Run, mut watch: impl FnMut(&Self, usize) -> ControlFlow<()>) {
+        self.next
+            .iter_mut()
+            .zip(&self.initial)
+            .for_each(|(next, &value)| *next = Block::filled(value));
+        for (cycle, inputs) in run.inputs.iter().enumerate() {
+            inputs
+                .iter()
+                .enumerate()
+                .for_each(|(input, &value)| *self.circuit.input(input) = Block::filled(value));
+            self.next
+                .iter()
+                .zip(self.free..)
+                .for_each(|(&next, input)| *self.circuit.input(input) = next);
+            if cycle == run.strike {
+                self.strike();
+            }
+            self.circuit.run();
+            for output in 0..self.outputs {
+                let faulty = self.circuit.root(output);
+                *self.judge.input(output) = Block::filled(faulty.get(0));
+                *self.judge.input(self.outputs + output) = faulty;
+            }
+            self.judge.run();
+            self.next
+                .iter_mut()
+                .zip(self.outputs..)
+                .for_each(|(next, root)| *next = self.circuit.root(root));
+            if cycle == run.strike && self.strikes_end {
+                self.strike();
+            }
+            if watch(self, cycle).is_break() {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! A small set of tests for the stuck-at faults.
+
+use std::collections::BinaryHeap;
+use std::io::{self, Write};
+
+use itertools::Itertools;
+
+use super::campaign::{Finding, Setup};
+use super::list::FaultSet;
+use super::runs::Run;
+use super::simulate::{BATCH, Batch};
+use crate::options::Budget;
+use crate::{Bits, Port, Simulator, spreadsheet};
+
+/// Inputs, with the outputs that a sound circuit gives. With state, each test is a run from the start.
+#[derive(Debug, Clone)]
+pub struct TestVectors {
+    names: Vec<String>,
+    /// For each test and cycle, the inputs and then the outputs.
+    tests: Vec<Vec<Vec<Bits>>>,
+    exposed: usize,
+}
+
+impl TestVectors {
+    /// Chooses among the witnesses: greedily, and then without those that later ones made needless.
+    pub(super) fn cover(
+        setup: &Setup,
+        sets: &[&FaultSet],
+        findings: &[Finding],
+        budget: &Budget,
+    ) -> Self {
+        let witnesses = findings
+            .iter()
+            .filter_map(|finding| finding.worst.as_ref())
+            .sorted_by_key(|witness| std::cmp::Reverse(witness.cycle));
+        let witnesses = witnesses.unique_by(|witness| std::sync::Arc::as_ptr(&witness.run.inputs));
+        let runs = witnesses
+            .map(|witness| Run::new(witness.run.inputs[..=witness.cycle].to_vec(), 0))
+            .collect_vec();
+        let batches = budget.map(
+            "choosing tests",
+            &sets.chunks(BATCH).collect_vec(),
+            || (),
+            |(), sets| {
+                let mut batch = Batch::new(setup, sets, budget);
+                runs.iter().map(|run| batch.exposed(run)).collect_vec()
+            },
+        );
+        let exposed_by = |run: usize| {
+            batches
+                .iter()
+                .zip((0..).step_by(BATCH))
+                .flat_map(move |(lanes, first)| lanes[run].ones().map(move |lane| first + lane - 1))
+        };
+
+        let (mut times_exposed, mut chosen) = (vec![0usize; sets.len()], Vec::new());
+        let mut by_gain: BinaryHeap<(usize, usize)> =
+            (0..runs.len()).map(|run| (usize::MAX, run)).collect();
+        while let Some((earlier_gain, run)) = by_gain.pop() {
+            match exposed_by(run).filter(|&fault| times_exposed[fault] == 0).count() {
+                0 => {}
+                gain if gain < earlier_gain => by_gain.push((gain, run)),
+                _ => {
+                    exposed_by(run).for_each(|fault| times_exposed[fault] += 1);
+                    chosen.push(run);
+                }
+            }
+        }
+        chosen.retain(|&run| {
+            let is_needed = exposed_by(run).any(|fault| times_exposed[fault] == 1);
+            exposed_by(run).filter(|_| !is_needed).for_each(|fault| times_exposed[fault] -= 1);
+            is_needed
+        });
+
+        let netlist = setup.netlist;
+        let test = |run: usize| {
+            let mut simulator = Simulator::new(netlist);
+            let mut cycle = |free: &Vec<bool>| {
+                netlist
+                    .input_values(free)
+                    .map(|(_, value)| value)
+                    .chain(simulator.step_bits(free))
+                    .collect()
+            };
+            runs[run].inputs.iter().map(&mut cycle).collect()
+        };
+        Self {
+            names: netlist
+                .inputs()
+                .iter()
+                .chain(netlist.outputs())
+                .map(Port::name)
+                .map(spreadsheet::text)
+                .collect(),
+            tests: chosen.into_iter().map(test).collect(),
+            exposed: times_exposed.iter().filter(|&&times| times > 0).count(),
+        }
+    }
+
+    /// The number of tests.
+    pub fn count(&self) -> usize {
+        self.tests.len()
+    }
+
+    /// The number of faults that they expose.
+    pub fn exposed(&self) -> usize {
+        self.exposed
+    }
+
+    /// Writes a row for each cycle: the number of its test, the inputs and the outputs, in binary.
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut writer = csv::Writer::from_writer(out);
+        writer.write_record(
+            ["test number"].into_iter().chain(self.names.iter().map(String::as_str)),
+        )?;
+        for (number, cycle) in (1..)
+            .zip(&self.tests)
+            .flat_map(|(number, test)| test.iter().map(move |cycle| (number, cycle)))
+        {
+            writer.serialize((number, cycle))?;
+        }
+        writer.flush()
+    }
+}

@@ -1,0 +1,83 @@
+//! One signal in 2048 lanes.
+
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+
+use crate::netlist::TruthTable;
+
+/// How many inputs vary within a block. The same for every instruction set, so that all of them
+/// find the same counterexample.
+pub(super) const LANE_INPUTS: usize = 11;
+pub(super) const VECTORS: usize = Block::LANES / 512;
+
+#[derive(Debug, Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Block(pub(super) [[u64; 8]; VECTORS]);
+
+impl Block {
+    pub const LANES: usize = 1 << LANE_INPUTS;
+
+    #[inline(always)]
+    pub fn filled(value: bool) -> Self {
+        Self([[u64::from(value).wrapping_neg(); 8]; VECTORS])
+    }
+
+    /// In each lane, one bit of that lane's number.
+    pub(super) fn lane_input(input: usize) -> Self {
+        let word = |index: usize| match TruthTable::INPUTS.get(input) {
+            Some(&pattern) => pattern,
+            None => ((index >> (input - 6) & 1) as u64).wrapping_neg(),
+        };
+        Self(std::array::from_fn(|vector| std::array::from_fn(|index| word(8 * vector + index))))
+    }
+
+    pub fn get(&self, lane: usize) -> bool {
+        self.0.as_flattened()[lane / 64] >> (lane % 64) & 1 == 1
+    }
+
+    pub fn flip(&mut self, lane: usize) {
+        self.0.as_flattened_mut()[lane / 64] ^= 1 << (lane % 64);
+    }
+
+    /// The lanes that hold a 1.
+    pub fn ones(self) -> impl Iterator<Item = usize> {
+        (0..Self::LANES / 64).flat_map(move |index| {
+            let rests = std::iter::successors(Some(self.0.as_flattened()[index]), |word| {
+                Some(word & word.wrapping_sub(1))
+            });
+            rests
+                .take_while(|&word| word != 0)
+                .map(move |word| 64 * index + word.trailing_zeros() as usize)
+        })
+    }
+
+    #[inline(always)]
+    pub fn any(&self) -> bool {
+        self.0.as_flattened().iter().fold(0, |any, word| any | word) != 0
+    }
+}
+
+macro_rules! lane_by_lane {
+    ($($trait:ident $method:ident),+) => {$(
+        impl $trait for Block {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(mut self, other: Self) -> Self {
+                for (own, other) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
+                    *own = own.$method(other);
+                }
+                self
+            }
+        }
+    )+};
+}
+
+lane_by_lane!(BitAnd bitand, BitOr bitor, BitXor bitxor);
+
+impl Not for Block {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self ^ Self::filled(true)
+    }
+}

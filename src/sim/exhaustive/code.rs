@@ -1,0 +1,109 @@
+//! Lays a graph out as straight-line code over a small set of slots.
+
+use std::cmp::Reverse;
+
+use super::mapping::{self, Cut};
+use super::operation::{Operation, Stored};
+use super::order::Level;
+use crate::logic::{Graph, Lit};
+
+/// Slot 0 holds zeros. Then come the inputs, and then results.
+#[derive(Debug)]
+pub(crate) struct Code {
+    /// The slowest to change come first.
+    pub(in crate::sim) operations: Vec<Operation>,
+    /// How often each operation's value changes.
+    pub(super) levels: Vec<Level>,
+    pub(in crate::sim) roots: Vec<Stored>,
+    pub slots: usize,
+}
+
+impl Code {
+    /// `inputs` gives the order of the graph's inputs in the slots, and `levels` is for each node.
+    pub fn compile(graph: &Graph, roots: &[Lit], inputs: &[usize], levels: &[Level]) -> Self {
+        let cuts = mapping::cover(graph, roots, levels);
+        let mut schedule = depth_first(&cuts, roots);
+        schedule.sort_by_key(|&(node, _)| Reverse(levels[node]));
+
+        let mut slots =
+            Slots { of_node: vec![Stored::default(); levels.len()], free: Vec::new(), count: 1 };
+        inputs.iter().for_each(|&input| slots.assign(graph.inputs()[input].node()));
+        // A value must outlive its step if something that changes more often reads it.
+        let mut last_reader: Vec<Option<usize>> = vec![None; levels.len()];
+        for &(node, cut) in &schedule {
+            for leaf in cut.leaves().filter(|&leaf| cuts[leaf].is_some()) {
+                last_reader[leaf] = (levels[leaf] == levels[node]).then_some(node);
+            }
+        }
+        roots.iter().for_each(|root| last_reader[root.node()] = None);
+        let is_kept = |node: usize| last_reader[node].is_none();
+        schedule
+            .iter()
+            .filter(|&&(node, _)| is_kept(node))
+            .for_each(|&(node, _)| slots.assign(node));
+
+        let mut operations = Vec::new();
+        for &(node, cut) in &schedule {
+            let mut operands = [Stored::default(); 3];
+            operands
+                .iter_mut()
+                .zip(cut.leaves())
+                .for_each(|(operand, leaf)| *operand = slots.of_node[leaf]);
+            let finished = cut.leaves().filter(|&leaf| last_reader[leaf] == Some(node));
+            finished.for_each(|leaf| slots.free.push(slots.of_node[leaf].slot));
+            if !is_kept(node) {
+                slots.assign(node);
+            }
+            let (operation, stored) = Operation::new(cut.table, operands, slots.of_node[node].slot);
+            operations.push(operation);
+            slots.of_node[node] = stored;
+        }
+        let root = |root: &Lit| {
+            let Stored { slot, is_inverted } = slots.of_node[root.node()];
+            Stored { slot, is_inverted: is_inverted != root.is_inverted() }
+        };
+        let levels = schedule.iter().map(|&(node, _)| levels[node]).collect();
+        Self {
+            operations,
+            levels,
+            roots: roots.iter().map(root).collect(),
+            slots: slots.count as usize,
+        }
+    }
+}
+
+struct Slots {
+    of_node: Vec<Stored>,
+    free: Vec<u32>,
+    count: u32,
+}
+
+impl Slots {
+    /// Takes the slot freed last, which is the likeliest to be in the cache.
+    fn assign(&mut self, node: usize) {
+        self.of_node[node].slot = self.free.pop().unwrap_or_else(|| {
+            self.count += 1;
+            self.count - 1
+        });
+    }
+}
+
+/// Each needed node after its leaves, in an order that keeps few values alive.
+fn depth_first<'a>(cuts: &'a [Option<Cut>], roots: &[Lit]) -> Vec<(usize, &'a Cut)> {
+    let (mut schedule, mut is_done) = (Vec::new(), vec![false; cuts.len()]);
+    let mut path: Vec<usize> = roots.iter().rev().map(|root| root.node()).collect();
+    while let Some(&node) = path.last() {
+        let cut = cuts[node].as_ref().filter(|_| !is_done[node]);
+        match cut.and_then(|cut| {
+            cut.leaves().filter(|&leaf| !is_done[leaf] && cuts[leaf].is_some()).last()
+        }) {
+            Some(leaf) => path.push(leaf),
+            None => {
+                schedule.extend(cut.map(|cut| (node, cut)));
+                is_done[node] = true;
+                path.pop();
+            }
+        }
+    }
+    schedule
+}
