@@ -15,6 +15,7 @@ mod prove;
 mod rtl;
 mod sim;
 mod spreadsheet;
+mod systems;
 #[cfg(test)]
 mod testing;
 mod toml_file;
@@ -35,6 +36,7 @@ pub use formats::{Language, ReadOptions, read};
 pub use netlist::{Netlist, Port, Stats};
 pub use options::{Engine, Options, Progress};
 pub use sim::{Simd, Simulator};
+pub use systems::{Event, Scenario, System, SystemKind, SystemOptions, Timeline};
 pub use tools::{Installed, Tool, install_tools};
 pub use verify::{
     Counterexample, Function, Identification, Identity, MatchBy, NearMiss, PortMap, PortValues,

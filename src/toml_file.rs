@@ -41,6 +41,16 @@ impl TomlFile<'_> {
         error.at(Place::in_text(self.path, self.text, span.start))
     }
 
+    /// Where `key` is set in the table that starts at `start`, or else that start.
+    pub fn key_after(self, start: usize, key: &str) -> Range<usize> {
+        let found = Regex::new(&format!(r"(?m)^[ \t]*(\[|{key}\s*=)"))
+            .ok()
+            .and_then(|line| line.find_iter(&self.text[start..]).find(|found| found.start() > 0));
+        let at = start
+            + found.filter(|found| found.as_str().ends_with('=')).map_or(0, |found| found.start());
+        at..at
+    }
+
     fn explain(self, cause: &toml::de::Error) -> Error {
         let quoted = Regex::new("`([^`]*)`").expect("a valid pattern");
         let names: Vec<_> =

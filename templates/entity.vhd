@@ -25,6 +25,14 @@ entity {{ entity.name }} is
 end entity;
 
 architecture rtl of {{ entity.name }} is
+{%- if entity.is_kept %}
+  attribute keep_hierarchy : string;
+  attribute dont_touch : string;
+  attribute syn_hier : string;
+  attribute keep_hierarchy of rtl : architecture is "yes";
+  attribute dont_touch of rtl : architecture is "yes";
+  attribute syn_hier of rtl : architecture is "hard";
+{% endif %}
 {%- if entity.uses.any_bit %}
   function any_bit(word : std_logic_vector) return std_logic is
     variable found : std_logic := '0';

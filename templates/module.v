@@ -9,6 +9,9 @@
 {% for line in module.header -%}
 {{ line }}
 {% endfor -%}
+{% if module.is_kept -%}
+(* keep_hierarchy = "yes", dont_touch = "yes", syn_hier = "hard" *)
+{% endif -%}
 module {{ module.name }} {% if let Some(width) = module.width %}#(
   parameter WIDTH = {{ width }}
 ) {% endif %}(

@@ -7,6 +7,7 @@
 
 `default_nettype none
 // verilator lint_off DECLFILENAME
+// verilator lint_off UNUSED
 
 module converter_voter (
   input  wire [11:0] x1,           // replica 1
@@ -37,4 +38,5 @@ module converter_voter (
 endmodule
 
 // verilator lint_on DECLFILENAME
+// verilator lint_on UNUSED
 `default_nettype wire

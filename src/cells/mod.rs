@@ -7,6 +7,7 @@ mod options;
 mod spec;
 mod vectors;
 
+pub(crate) use generate::at_least;
 pub use options::{CellKind, CellOptions, Flag, Register, Style};
 pub(crate) use options::{OptionError, OptionName};
 pub(crate) use spec::{RESET_PORT, Role, Spec};
@@ -15,7 +16,7 @@ use crate::files::GENERATED_MARK;
 use crate::formats::Language;
 use crate::formats::hdl::TestBench;
 use crate::rtl::Module;
-use crate::{Error, Netlist, Result};
+use crate::{Netlist, Result};
 
 /// A generated voter, detector or switch. [`CellOptions::build`] makes one.
 #[derive(Debug, Clone)]
@@ -50,8 +51,7 @@ impl Cell {
 
     /// A self-checking Verilog or VHDL test bench, named after the module with `_tb` added.
     pub fn test_bench(&self, language: Language) -> Result<Vec<u8>> {
-        let no_bench = || Error::new(format!("a test bench is Verilog or VHDL, not {language}"));
-        let hdl = language.hdl().ok_or_else(no_bench)?;
+        let hdl = language.bench_hdl()?;
         let table = vectors::Table::new(&self.spec, self.options.register);
         let description =
             vec![format!("Self-checking test bench for {}. {}", self.name(), table.coverage)];
@@ -62,6 +62,10 @@ impl Cell {
                 &format!("{GENERATED_MARK}:\n  {} --lang {language} --test-bench", self.command),
             )
             .into())
+    }
+
+    pub(crate) fn into_module(self) -> Module {
+        self.module
     }
 
     pub(crate) fn spec(&self) -> &Spec {

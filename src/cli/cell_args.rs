@@ -37,6 +37,10 @@ pub struct CellArgs {
 }
 
 impl CellArgs {
+    pub fn is_size_only(&self) -> bool {
+        *self == Self { n: self.n, width: self.width, ..Self::default() }
+    }
+
     pub fn options(&self, kind: CellKind) -> CellOptions {
         let cell = CellOptions::new(kind).signed(self.signed).reduce(self.reduce);
         let cell = self.n.into_iter().fold(cell, CellOptions::n);

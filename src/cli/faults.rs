@@ -4,8 +4,8 @@ use outvote::{
     Campaign, CellKind, FaultClass, FaultModel, FaultOptions, FaultReport, PortMap, Shard,
 };
 
-use super::cell_args::CellArgs;
 use super::console::{Console, Failure, Result, Status};
+use super::generate::Request;
 use super::source::{ReadArgs, Subject};
 use super::{assignment, keyword};
 
@@ -72,7 +72,7 @@ pub struct Faults {
     #[command(flatten)]
     delivery: Delivery,
     #[command(flatten)]
-    cell: CellArgs,
+    request: Request,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -82,9 +82,9 @@ impl Faults {
         let Subject { netlist, cell } = match self.kind {
             Some(kind) => Subject {
                 netlist: self.read.read(&self.source, console)?,
-                cell: Some(self.cell.options(kind)),
+                cell: Some(self.request.cell.options(kind)),
             },
-            None => self.read.subject(&self.source, &self.cell, console)?,
+            None => self.read.subject(&self.source, &self.request, console)?,
         };
         let map =
             self.map.iter().fold(PortMap::default(), |map, (role, ports)| map.with(role, ports));

@@ -1,17 +1,22 @@
-use outvote::{CellKind, CellOptions};
+use std::fmt;
+use std::str::FromStr;
+use std::sync::LazyLock;
+
+use outvote::{Cell, CellKind, CellOptions, Language, Netlist, System, SystemKind, SystemOptions};
 
 use super::cell_args::CellArgs;
-use super::console::{Console, Result};
+use super::console::{Console, Failure, Result};
 use super::convert::Destination;
 use super::keyword;
+use super::system_args::SystemArgs;
 
-/// Generate one cell
+/// Generate one cell or system
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  outvote gen majority --n 5 --width 8 --flags err -o voter.v")]
 pub struct Generate {
     /// What to generate
-    #[arg(value_name = "CELL", value_parser = keyword(CellKind::ALL))]
-    kind: CellKind,
+    #[arg(value_name = "CELL", value_parser = keyword(&KINDS))]
+    kind: Kind,
     /// The name of the module
     #[arg(long, value_name = "MODULE")]
     name: Option<String>,
@@ -21,17 +26,119 @@ pub struct Generate {
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
-    cell: CellArgs,
+    request: Request,
 }
 
 impl Generate {
     pub fn run(self, console: &Console) -> Result {
-        let language = self.destination.language()?;
-        let cell =
-            self.name.iter().fold(self.cell.options(self.kind), CellOptions::name).build()?;
-        let content =
-            if self.test_bench { cell.test_bench(language) } else { cell.emit(language) }?;
-        let stats = || Some(cell.netlist().ok()?.stats());
-        self.destination.deliver(cell.name(), &content, stats, console)
+        let (language, generated) =
+            (self.destination.language()?, self.request.generate(self.kind, self.name.as_deref())?);
+        let stats = || Some(generated.netlist().ok()?.stats());
+        self.destination.deliver(
+            generated.name(),
+            &generated.emit(language, self.test_bench)?,
+            stats,
+            console,
+        )
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Kind {
+    Cell(CellKind),
+    System(SystemKind),
+}
+
+static KINDS: LazyLock<Vec<Kind>> = LazyLock::new(|| {
+    CellKind::ALL
+        .iter()
+        .copied()
+        .map(Kind::Cell)
+        .chain(SystemKind::ALL.iter().copied().map(Kind::System))
+        .collect()
+});
+
+impl FromStr for Kind {
+    type Err = outvote::Error;
+
+    /// The error is that of the family with the nearer name.
+    fn from_str(text: &str) -> outvote::Result<Self> {
+        let has_suggestion = |error: &outvote::Error| {
+            error.help().is_some_and(|help| help.starts_with("did you mean"))
+        };
+        match (text.parse(), text.parse()) {
+            (Ok(cell), _) => Ok(Self::Cell(cell)),
+            (_, Ok(system)) => Ok(Self::System(system)),
+            (Err(cell), Err(system)) => {
+                Err(if has_suggestion(&system) && !has_suggestion(&cell) { system } else { cell })
+            }
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Cell(kind) => kind.fmt(f),
+            Self::System(kind) => kind.fmt(f),
+        }
+    }
+}
+
+/// The options of both families.
+#[derive(clap::Args, Default, PartialEq)]
+pub struct Request {
+    #[command(flatten)]
+    pub cell: CellArgs,
+    #[command(flatten)]
+    system: SystemArgs,
+}
+
+impl Request {
+    pub fn generate(&self, kind: Kind, name: Option<&str>) -> Result<Generated> {
+        let misplaced = |family| {
+            Failure::new(format!("`{kind}` takes no {family} options"), "`--help` lists them apart")
+        };
+        match kind {
+            Kind::Cell(_) if self.system != SystemArgs::default() => Err(misplaced("system")),
+            Kind::System(_) if !self.cell.is_size_only() => Err(misplaced("cell")),
+            Kind::Cell(kind) => Ok(Generated::Cell(
+                name.into_iter().fold(self.cell.options(kind), CellOptions::name).build()?,
+            )),
+            Kind::System(kind) => {
+                let options = self.system.options(kind, self.cell.n, self.cell.width);
+                Ok(Generated::System(name.into_iter().fold(options, SystemOptions::name).build()?))
+            }
+        }
+    }
+}
+
+pub enum Generated {
+    Cell(Cell),
+    System(System),
+}
+
+impl Generated {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Cell(cell) => cell.name(),
+            Self::System(system) => system.name(),
+        }
+    }
+
+    pub fn netlist(&self) -> outvote::Result<Netlist> {
+        match self {
+            Self::Cell(cell) => cell.netlist(),
+            Self::System(system) => system.netlist(),
+        }
+    }
+
+    fn emit(&self, language: Language, is_bench: bool) -> outvote::Result<Vec<u8>> {
+        match (self, is_bench) {
+            (Self::Cell(cell), false) => cell.emit(language),
+            (Self::Cell(cell), true) => cell.test_bench(language),
+            (Self::System(system), false) => system.emit(language),
+            (Self::System(system), true) => system.test_bench(language),
+        }
     }
 }

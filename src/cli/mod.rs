@@ -10,8 +10,10 @@ mod faults;
 mod generate;
 mod identify;
 mod progress;
+mod sim;
 mod source;
 mod styles;
+mod system_args;
 mod table;
 mod tools;
 
@@ -45,6 +47,7 @@ enum Command {
     Faults(faults::Faults),
     Merge(faults::Merge),
     Styles(styles::Styles),
+    Sim(sim::Sim),
     Convert(convert::Convert),
     Tools(tools::Tools),
 }
@@ -61,6 +64,7 @@ pub fn main() -> ExitCode {
         Command::Faults(command) => command.run(&console),
         Command::Merge(command) => command.run(&console),
         Command::Styles(command) => command.run(&console),
+        Command::Sim(command) => command.run(&console),
         Command::Convert(command) => command.run(&console),
         Command::Tools(command) => command.run(&console),
     };

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use outvote::{Bits, Cell, CellKind, CellOptions, Design, Netlist, ReadOptions};
+use outvote::{Bits, CellOptions, Design, Netlist, ReadOptions};
 
 use super::assignment;
-use super::cell_args::CellArgs;
 use super::console::{Console, Failure, Result};
+use super::generate::{Generated, Request};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Reading HDL")]
@@ -50,46 +50,65 @@ impl ReadArgs {
         Ok(netlist)
     }
 
-    /// A cell by its name, a module of a design file, or files to read.
+    /// A cell or system by its name, a module of a design file, or files to read.
     pub fn subject(
         &self,
         words: &[PathBuf],
-        cell: &CellArgs,
+        request: &Request,
         console: &Console,
     ) -> Result<Subject> {
-        let generated = |cell: &Cell| {
-            Ok(Subject { netlist: self.tied(cell.netlist()?)?, cell: Some(cell.options().clone()) })
-        };
-        match (generated_name(words), words) {
-            (Some(name), _) => generated(&cell.options(name.parse::<CellKind>()?).build()?),
-            _ if *cell != CellArgs::default() => Err(Failure::new(
-                "cell options do not apply to a file",
-                "set its size with `--param NAME=VALUE`",
-            )),
+        let generated = match (generated_name(words), words) {
+            (Some(name), _) => request.generate(name.parse()?, None)?,
+            _ if *request != Request::default() => {
+                return Err(Failure::new(
+                    "cell options do not apply to a file",
+                    "set its size with `--param NAME=VALUE`",
+                ));
+            }
             (_, [file])
                 if file
                     .extension()
                     .is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) =>
             {
-                generated(self.module_of(&Design::load(file)?)?)
+                let design = Design::load(file)?;
+                let cells = design.cells().iter().cloned().map(Generated::Cell);
+                let mut modules = cells
+                    .chain(design.systems().iter().cloned().map(Generated::System))
+                    .collect_vec();
+                modules.swap_remove(choose(
+                    "modules",
+                    modules.iter().map(Generated::name),
+                    self.top.as_deref(),
+                )?)
             }
-            _ => Ok(Subject { netlist: self.read(words, console)?, cell: None }),
-        }
+            _ => return Ok(Subject { netlist: self.read(words, console)?, cell: None }),
+        };
+        let cell = if let Generated::Cell(cell) = &generated {
+            Some(cell.options().clone())
+        } else {
+            None
+        };
+        Ok(Subject { netlist: self.tied(generated.netlist()?)?, cell })
     }
+}
 
-    fn module_of<'a>(&self, design: &'a Design) -> Result<&'a Cell> {
-        let chosen = design
-            .cells()
-            .iter()
-            .filter(|cell| self.top.as_ref().is_none_or(|top| top == cell.name()));
-        chosen.exactly_one().map_err(|_| {
-            let names = design.cells().iter().map(Cell::name).format(", ");
-            Failure::new(
-                format!("the modules of the design are {names}"),
+/// The position of the only name, or of the one that `--top` gives.
+pub fn choose<'a>(
+    what: &str,
+    names: impl Iterator<Item = &'a str> + Clone,
+    top: Option<&str>,
+) -> Result<usize> {
+    names.clone().positions(|name| top.is_none_or(|top| top == name)).exactly_one().map_err(|_| {
+        match names.clone().join(", ") {
+            names if names.is_empty() => {
+                Failure::new(format!("the design has no {what}"), "add a `[[system]]`")
+            }
+            names => Failure::new(
+                format!("the {what} of the design are {names}"),
                 "choose one with `--top`",
-            )
-        })
-    }
+            ),
+        }
+    })
 }
 
 pub struct Subject {

@@ -2,8 +2,8 @@ use std::path::PathBuf;
 
 use outvote::{TableFormat, TruthTable};
 
-use super::cell_args::CellArgs;
 use super::console::{Console, Result, Status};
+use super::generate::Request;
 use super::keyword;
 use super::source::ReadArgs;
 
@@ -21,7 +21,7 @@ pub struct Table {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    cell: CellArgs,
+    request: Request,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -29,7 +29,7 @@ pub struct Table {
 impl Table {
     pub fn run(self, console: &Console) -> Result {
         let table =
-            TruthTable::new(&self.read.subject(&self.source, &self.cell, console)?.netlist)?;
+            TruthTable::new(&self.read.subject(&self.source, &self.request, console)?.netlist)?;
         table.notes().iter().for_each(|note| console.say(note));
         let format = if console.json { TableFormat::Json } else { self.format };
         console.write_to(self.output.as_deref(), |out| table.write(format, out))?;

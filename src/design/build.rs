@@ -28,18 +28,28 @@ impl Design {
     /// If a file that outvote did not generate is in the way, nothing is written.
     pub fn build(&self, directory: impl AsRef<Path>, options: &Options) -> Result<Build> {
         let mut outputs = Outputs::new(directory.as_ref());
-        for (cell, &language) in self.cells.iter().cartesian_product(&self.languages) {
-            outputs
-                .add(format!("{}.{}", cell.name(), language.extension()), cell.emit(language)?)?;
-            if self.test_benches && language.hdl().is_some() {
-                outputs.add(
-                    format!("{}_tb.{}", cell.name(), language.extension()),
-                    cell.test_bench(language)?,
-                )?;
+        for &language in &self.languages {
+            let has_bench = self.test_benches && language.hdl().is_some();
+            let cells = self.cells.iter().map(|cell| {
+                (cell.name(), cell.emit(language), has_bench.then(|| cell.test_bench(language)))
+            });
+            let systems = self.systems.iter().map(|system| {
+                (
+                    system.name(),
+                    system.emit(language),
+                    has_bench.then(|| system.test_bench(language)),
+                )
+            });
+            for (name, module, bench) in cells.chain(systems) {
+                outputs.add(format!("{name}.{}", language.extension()), module?)?;
+                bench.into_iter().try_for_each(|bench| {
+                    outputs.add(format!("{name}_tb.{}", language.extension()), bench?)
+                })?;
             }
         }
+        let cells = self.cells.iter().map(|cell| cell.verify(options));
         let reports: Vec<Report> =
-            self.cells.iter().map(|cell| cell.verify(options)).try_collect()?;
+            cells.chain(self.systems.iter().map(|system| system.verify(options))).try_collect()?;
         let verdict =
             reports.iter().map(|report| report.verdict).max().unwrap_or(Verdict::Undecided);
         let files = if verdict == Verdict::Fail { Vec::new() } else { outputs.write()? };

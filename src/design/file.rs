@@ -10,7 +10,9 @@ use toml::Spanned;
 use super::Design;
 use crate::cells::{OptionError, OptionName};
 use crate::toml_file::TomlFile;
-use crate::{Cell, CellKind, CellOptions, Error, Flag, Language, Register, Result, Style};
+use crate::{
+    Cell, CellKind, CellOptions, Error, Flag, Language, Register, Result, Style, SystemOptions,
+};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,6 +21,8 @@ struct File {
     _format: Option<u32>,
     #[serde(default)]
     cell: Vec<Spanned<CellEntry>>,
+    #[serde(default)]
+    system: Vec<Spanned<SystemOptions>>,
     #[serde(default)]
     output: Output,
 }
@@ -49,8 +53,8 @@ struct Output {
 
 pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
     let source = TomlFile { path, text };
-    let File { cell, output, .. } = source.parse()?;
-    if cell.is_empty() {
+    let File { cell, system, output, .. } = source.parse()?;
+    if cell.is_empty() && system.is_empty() {
         let error = Error::new("the design names nothing to build");
         return Err(source
             .locate(error.with_help("add `[[cell]]`, and under it `kind = \"majority\"`"), 0..0));
@@ -65,9 +69,24 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
         names.claim(cell.name()).map_err(|error| source.locate(error, place(OptionName::Name)))?;
         Ok(cell)
     };
+    let cells = cell.iter().map(&mut generate).collect::<Result<_>>()?;
+    let mut generate = |entry: &Spanned<SystemOptions>| {
+        let place = |key| source.key_after(entry.span().start, key);
+        let system = entry
+            .get_ref()
+            .generate()
+            .map_err(|refused| source.locate(refused.error, place(refused.key)))?;
+        system
+            .module_names()
+            .into_iter()
+            .try_for_each(|name| names.claim(name))
+            .map_err(|error| source.locate(error, place("name")))?;
+        Ok(system)
+    };
     let beside = |folder: PathBuf| path.parent().unwrap_or(Path::new("")).join(folder);
     Ok(Design {
-        cells: cell.iter().map(&mut generate).try_collect::<_, _, Error>()?,
+        cells,
+        systems: system.iter().map(&mut generate).collect::<Result<_>>()?,
         directory: output
             .directory
             .map_or_else(|| Path::new("build").join(path.file_stem().unwrap_or_default()), beside),

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 pub use build::Build;
 
-use crate::{Cell, Language, Result, files};
+use crate::{Cell, Language, Result, System, files};
 
 /// The content of a design file, checked and generated.
 ///
@@ -22,6 +22,7 @@ use crate::{Cell, Language, Result, files};
 #[derive(Debug, Clone)]
 pub struct Design {
     cells: Vec<Cell>,
+    systems: Vec<System>,
     directory: PathBuf,
     languages: Vec<Language>,
     test_benches: bool,
@@ -36,6 +37,11 @@ impl Design {
     /// The cells, in the order of the file.
     pub fn cells(&self) -> &[Cell] {
         &self.cells
+    }
+
+    /// The systems, in the order of the file.
+    pub fn systems(&self) -> &[System] {
+        &self.systems
     }
 
     /// The output folder that the file names, or else `build/` and the name of the file.

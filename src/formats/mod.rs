@@ -19,7 +19,7 @@ pub use read::{ReadOptions, read};
 use crate::files::GENERATED_MARK;
 use crate::keyword::keyword_enum;
 use crate::rtl::Module;
-use crate::{Netlist, Result};
+use crate::{Error, Netlist, Result};
 
 keyword_enum! {
     /// A format that circuits can be written in.
@@ -61,6 +61,10 @@ impl Language {
                 Self::ALL.iter().copied().find(|language| language.extension() == extension)
             }
         }
+    }
+
+    pub(crate) fn bench_hdl(self) -> Result<Hdl> {
+        self.hdl().ok_or_else(|| Error::new(format!("a test bench is Verilog or VHDL, not {self}")))
     }
 
     pub(crate) fn hdl(self) -> Option<Hdl> {

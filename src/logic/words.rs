@@ -55,6 +55,11 @@ impl Graph {
         !self.less(&count, &threshold)
     }
 
+    /// A word plus one bit, as wide as the word.
+    pub fn plus(&mut self, word: &[Lit], bit: Lit) -> Vec<Lit> {
+        self.add(word, &[], bit)[..word.len()].to_vec()
+    }
+
     fn add(&mut self, a: &[Lit], b: &[Lit], mut carry: Lit) -> Vec<Lit> {
         let mut sum = Vec::new();
         for (a, b) in padded(a, b) {

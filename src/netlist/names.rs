@@ -2,9 +2,23 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Net, Netlist, Node};
+use super::{Label, Net, Netlist, Node};
 
 impl Netlist {
+    /// The same netlist, in which every gate and flip-flop of one instance may give anything.
+    pub(crate) fn with_undefined(&self, instance: &str) -> crate::Result<Self> {
+        let (mut broken, path) = (self.clone(), format!("{instance}."));
+        let is_inside = |label: &Label| self.scope_paths[label.scope.0 as usize].starts_with(&path);
+        let inside =
+            broken.nodes.iter_mut().zip(&self.labels).filter(|(_, label)| is_inside(label));
+        let count = inside.map(|(node, _)| *node = Node::Undefined).count();
+        if count == 0 {
+            Err(crate::Error::new(format!("`{}` has no instance `{instance}`", self.name)))
+        } else {
+            Ok(broken)
+        }
+    }
+
     /// The net's name in the source, with its instance path.
     pub(crate) fn source_name(&self, net: Net) -> Option<String> {
         let label = &self.labels[net.index()];

@@ -57,7 +57,7 @@ impl Module {
 impl Expr {
     fn size(&self) -> usize {
         let own = match &*self.op {
-            Op::Compare(_, [a, _]) => 2 * a.width.bits(),
+            Op::Compare(_, [a, _]) | Op::Increment(a) => 2 * a.width.bits(),
             Op::Not(_) | Op::Bitwise(..) | Op::Select(_) => self.width.bits(),
             _ => 0,
         };
@@ -169,6 +169,16 @@ impl Elaboration<'_> {
                 let wires = self.expr(operand)?;
                 Ok(vec![self.any(wires)?])
             }
+            Op::Increment(operand) => self.expr(operand).and_then(|wires| self.increment(&wires)),
+            Op::Compare(Comparison::Equal, [a, b]) if let Op::Constant(value) = &*b.op => {
+                let wires = self.expr(a)?.into_iter().zip(value.iter());
+                let literals: Vec<Wire> = wires
+                    .map(
+                        |(wire, bit)| if bit { self.gate(GateKind::Not, [wire]) } else { Ok(wire) },
+                    )
+                    .try_collect()?;
+                Ok(vec![self.gate(GateKind::Nor, literals)?])
+            }
             Op::Compare(comparison, [a, b]) => {
                 let (a, b) = (self.expr(a)?, self.expr(b)?);
                 Ok(vec![self.compare(*comparison, &a, &b)?])
@@ -189,6 +199,17 @@ impl Elaboration<'_> {
         self.draft.add_gate(self.scope, kind, inputs)
     }
 
+    fn increment(&mut self, wires: &[Wire]) -> Result<Vec<Wire>> {
+        let (mut sum, mut carry) = (vec![self.gate(GateKind::Not, [wires[0]])?], wires[0]);
+        for (bit, &wire) in wires.iter().enumerate().skip(1) {
+            sum.push(self.gate(GateKind::Xor, [wire, carry])?);
+            if bit + 1 < wires.len() {
+                carry = self.gate(GateKind::And, [wire, carry])?;
+            }
+        }
+        Ok(sum)
+    }
+
     fn any(&mut self, wires: Vec<Wire>) -> Result<Wire> {
         if let [only] = wires[..] { Ok(only) } else { self.gate(GateKind::Or, wires) }
     }
@@ -201,7 +222,6 @@ impl Elaboration<'_> {
             Comparison::Equal => {
                 differences(self, 0).and_then(|wires| self.gate(GateKind::Nor, wires))
             }
-            Comparison::NotEqual => differences(self, 0).and_then(|wires| self.any(wires)),
             Comparison::Less | Comparison::LessSigned => {
                 // The top bit that differs decides. In a sign bit, 1 is the lesser.
                 let is_sign = |bit| comparison == Comparison::LessSigned && bit == a.len() - 1;

@@ -34,7 +34,7 @@ pub(crate) enum Operator {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Comparison {
     Equal,
-    NotEqual,
+
     Less,
     LessSigned,
 }
@@ -56,6 +56,8 @@ pub(crate) enum Op {
     /// Lowest part first.
     Concat(Vec<Expr>),
     Not(Expr),
+    /// Plus one, and round to zero.
+    Increment(Expr),
     /// One gate for each bit.
     Bitwise(Operator, Vec<Expr>),
     /// One OR gate over all bits.
@@ -70,9 +72,10 @@ impl Op {
     pub fn operands(&self) -> &[Expr] {
         match self {
             Self::Signal(_) | Self::Slice(..) | Self::Constant(_) => &[],
-            Self::Repeat(operand) | Self::Not(operand) | Self::AnyBit(operand) => {
-                std::slice::from_ref(operand)
-            }
+            Self::Repeat(operand)
+            | Self::Increment(operand)
+            | Self::Not(operand)
+            | Self::AnyBit(operand) => std::slice::from_ref(operand),
             Self::Concat(operands) | Self::Bitwise(_, operands) => operands,
             Self::Select(operands) => operands,
             Self::Compare(_, operands) => operands,
@@ -98,6 +101,36 @@ impl Expr {
 
     pub fn filled(value: bool, width: Width) -> Self {
         Self::new(Width::Bit, Op::Constant(value.into())).repeat(width)
+    }
+
+    pub fn constant(value: usize, width: Width) -> Self {
+        Self::new(width, Op::Constant(Bits::new(value as u64, width.bits())))
+    }
+
+    /// A constant as wide as this.
+    pub fn number(&self, value: usize) -> Self {
+        Self::constant(value, self.width)
+    }
+
+    pub fn is(&self, value: usize) -> Self {
+        self.compare(Comparison::Equal, &self.number(value))
+    }
+
+    /// The case with this one's value.
+    pub fn choose(&self, cases: impl IntoIterator<Item = (usize, Self)>, otherwise: Self) -> Self {
+        let cases: Vec<_> = cases.into_iter().collect();
+        cases
+            .into_iter()
+            .rev()
+            .fold(otherwise, |rest, (value, case)| self.is(value).select(&case, &rest))
+    }
+
+    pub fn incremented(&self) -> Self {
+        Self::new(self.width, Op::Increment(self.clone()))
+    }
+
+    pub fn slice(&self, lowest: usize, width: Width) -> Self {
+        Self::new(width, Op::Slice(self.signal_id(), lowest))
     }
 
     pub fn repeat(&self, width: Width) -> Self {

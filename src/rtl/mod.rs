@@ -73,6 +73,8 @@ pub(crate) struct Module {
     pub clock: Option<Clock>,
     /// Whether some input bits are left unread on purpose.
     pub ignores_inputs: bool,
+    /// Whether synthesis must keep each instance apart, since it is one of several copies.
+    pub is_kept: bool,
     pub signals: Vec<Signal>,
     pub statements: Vec<Statement>,
 }
@@ -176,6 +178,40 @@ impl Module {
 
     pub fn input(&mut self, name: &str, width: Width, comment: &str) -> Expr {
         self.port(Direction::Input, name, width, comment)
+    }
+
+    pub fn output(&mut self, name: &str, value: Expr, comment: &str) {
+        let port = self.port(Direction::Output, name, value.width, comment);
+        self.assign(&port, value);
+    }
+
+    /// Places a part with a value for each of its inputs, and gives its outputs.
+    pub fn instance(&mut self, name: &str, part: &Arc<Module>, inputs: &[Expr]) -> Vec<Expr> {
+        let (mut inputs, mut outputs, mut connections) = (inputs.iter(), Vec::new(), Vec::new());
+        for (_, port) in part.ports() {
+            let name = format!("{name}_{}", port.name);
+            let signal = if port.direction == Some(Direction::Input) {
+                self.wire(&name, inputs.next().expect("a value for each input").clone())
+            } else {
+                outputs.push(self.declare(
+                    &name,
+                    if port.width == Width::Bit {
+                        Width::Bit
+                    } else {
+                        Width::Bits(port.width.bits())
+                    },
+                ));
+                outputs[outputs.len() - 1].clone()
+            };
+            connections.push(signal.signal_id());
+        }
+        self.clock = self.clock.take().or_else(|| part.clock.clone());
+        self.statements.push(Statement::Instance(Instance {
+            name: name.to_owned(),
+            module: part.clone(),
+            connections,
+        }));
+        outputs
     }
 
     /// A signal whose driver comes later.

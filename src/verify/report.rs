@@ -63,7 +63,7 @@ pub struct Counterexample {
     /// The inputs. With state, those of the cycle that the wrong output answers.
     #[serde(rename = "counterexample")]
     pub inputs: PortValues,
-    /// What the wrong outputs should be.
+    /// What the wrong outputs should be. Empty where a property allows several values.
     pub expected: PortValues,
     /// What they are.
     pub actual: PortValues,
@@ -97,7 +97,10 @@ impl fmt::Display for Counterexample {
         for (cycle, inputs) in self.trace.iter().enumerate() {
             writeln!(f, "cycle {cycle:<3} {inputs}")?;
         }
-        write!(f, "expected  {}\nactual    {}", self.expected, self.actual)
+        match self.expected.0.is_empty() {
+            true => write!(f, "outputs   {}", self.actual),
+            false => write!(f, "expected  {}\nactual    {}", self.expected, self.actual),
+        }
     }
 }
 

@@ -73,6 +73,13 @@ pub(super) fn masking(checker: &Checker) -> Option<XMasking> {
         .held
         .iter()
         .for_each(|held| logic.nets[held.net.index()] = Value::known(Lit::constant(held.value)));
+    let settled = checker
+        .netlist
+        .flip_flops()
+        .zip(super::controls::after_reset(checker.netlist, checker.held));
+    for ((net, _), value) in settled {
+        logic.nets[net.index()] = value.map_or(UNKNOWN, |value| Value::known(Lit::constant(value)));
+    }
     for (replica, &is_chosen) in checker.binding.inputs.iter().zip(&chosen) {
         for (pin, &bit) in replica.pins.iter().zip(&word) {
             let [zero, one] =
@@ -164,7 +171,7 @@ struct Ternary<'a> {
 }
 
 impl Ternary<'_> {
-    /// Keeps the inputs as they are, starts the flip-flops unknown, and gives `edges` clock edges.
+    /// Keeps the inputs as they are, and gives `edges` clock edges.
     fn run(&mut self, edges: usize) {
         let netlist = self.netlist;
         for edge in 0..=edges {

@@ -169,14 +169,15 @@ fn icarus_agrees_with_the_witnesses_and_finds_nothing_for_masked_faults() {
     folder.outvote("gen median --width 2 -o m.bench").exits(0);
     folder.write(
         "m.bench",
-        folder.read("m.bench") + "\nINPUT(k)\nOUTPUT(z)\nspare = AND(k, x1[0])\nz = OR(k, spare)\n",
+        folder.read("m.bench").replace('~', "_t")
+            + "\nINPUT(k)\nOUTPUT(z)\nspare = AND(k, x1[0])\nz = OR(k, spare)\n",
     );
     folder.outvote("convert m.bench -o m.v").exits(0);
     let (source, report) = (folder.read("m.v"), folder.outvote("faults m.bench --json").json());
     let mut tried = Vec::new();
     for result in report["results"].as_array().unwrap() {
         let (site, value) = result["name"].as_str().unwrap().split_once(" stuck at ").unwrap();
-        let wire = format!("assign {} = ", site.replace(['[', '~'], "_").replace(']', ""));
+        let wire = format!("assign {} = ", site.replace('[', "_").replace(']', ""));
         let Some(line) = source.lines().find(|line| line.trim_start().starts_with(&wire)) else {
             continue;
         };

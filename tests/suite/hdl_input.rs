@@ -133,7 +133,7 @@ fn vhdl_operators_mean_what_ghdl_simulates() {
     let numeric = [
         format!("shift_right({s}, {index})"),
         format!("rotate_left(unsigned(a), {index}) - rotate_right(unsigned(a), 1)"),
-        format!("abs {s} + resize({s} * {t}, 4)"),
+        format!("abs {s} + signed(resize(unsigned({s} * {t}), 4))"),
         format!("{s} mod {t}"),
         format!("{s} rem {t}"),
         format!("{s} / {t}"),

@@ -14,3 +14,4 @@ mod identify;
 mod large;
 mod netlist_formats;
 mod ports;
+mod systems;

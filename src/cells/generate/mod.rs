@@ -47,6 +47,14 @@ pub(super) fn module(name: &str, spec: &Spec, style: Style, register: Option<Reg
     module.pruned()
 }
 
+/// Whether at least `k` of some signals are 1. Its inner wires have names that start with `prefix`.
+pub(crate) fn at_least(module: &mut Module, prefix: &str, votes: &[Expr], k: usize) -> Expr {
+    // Adders would leave the low bits of their count unread.
+    let style =
+        if Style::default_for(votes.len(), k) == Style::AndOr { Style::AndOr } else { Style::Mux };
+    Part::new(module, prefix).at_least(votes, k, style)
+}
+
 /// Words have the width `WIDTH` unless the cell slices them or lays them side by side.
 fn port_width(spec: &Spec, role: Role) -> Width {
     let is_detector = spec.kind == CellKind::Disagreement;

@@ -25,6 +25,7 @@ struct File {
 struct Text {
     header: Vec<String>,
     name: String,
+    is_kept: bool,
     width: Option<usize>,
     ports: Vec<String>,
     body: Vec<String>,
@@ -60,6 +61,7 @@ fn text(module: &Module) -> Text {
     Text {
         header: layout::header("//", &module.description, None),
         name: printer.names.module.clone(),
+        is_kept: module.is_kept,
         width: module.width_parameter(),
         ports: layout::port_list(printer.ports(), ',', "//"),
         body: printer.body.finish(),
@@ -255,7 +257,11 @@ impl Printer<'_> {
     fn operand(&mut self, expr: &Expr) -> String {
         let text = self.expr(expr);
         match &*expr.op {
-            Op::Bitwise(..) | Op::AnyBit(_) | Op::Select(_) | Op::Compare(..) => {
+            Op::Bitwise(..)
+            | Op::Increment(_)
+            | Op::AnyBit(_)
+            | Op::Select(_)
+            | Op::Compare(..) => {
                 format!("({text})")
             }
             _ => text,
@@ -271,6 +277,7 @@ impl Printer<'_> {
                 format!("{}[{}:{lowest}]", self.names.signal(*id), lowest + expr.width.bits() - 1)
             }
             Op::Constant(value) => literal(value),
+            Op::Increment(inner) => format!("{} + 1'b1", self.operand(inner)),
             Op::Repeat(bit) => format!("{{{}{{{}}}}}", bit_count(expr.width), self.expr(bit)),
             Op::Concat(parts) => {
                 format!("{{{}}}", parts.iter().rev().map(|part| self.expr(part)).join(", "))
@@ -299,7 +306,7 @@ impl Printer<'_> {
                 let (a, b) = (self.operand(a), self.operand(b));
                 match comparison {
                     Comparison::Equal => format!("{a} == {b}"),
-                    Comparison::NotEqual => format!("{a} != {b}"),
+
                     Comparison::Less => format!("{a} < {b}"),
                     Comparison::LessSigned => format!("$signed({a}) < $signed({b})"),
                 }

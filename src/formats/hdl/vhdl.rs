@@ -23,6 +23,7 @@ struct File {
 struct Text {
     header: Vec<String>,
     name: String,
+    is_kept: bool,
     width: Option<usize>,
     ports: Vec<String>,
     uses: Uses,
@@ -55,6 +56,7 @@ fn text(module: &Module) -> Text {
     Text {
         header: layout::header("--", &module.description, None),
         name: printer.names.module.clone(),
+        is_kept: module.is_kept,
         width: module.width_parameter(),
         ports: layout::port_list(printer.ports(), ';', "--"),
         uses: printer.uses,
@@ -301,7 +303,7 @@ impl<'a> Printer<'a> {
         self.uses.numeric_std |= matches!(comparison, Comparison::Less | Comparison::LessSigned);
         match comparison {
             Comparison::Equal => format!("{a} = {b}"),
-            Comparison::NotEqual => format!("{a} /= {b}"),
+
             Comparison::Less => format!("unsigned({a}) < unsigned({b})"),
             Comparison::LessSigned => format!("signed({a}) < signed({b})"),
         }
@@ -352,6 +354,10 @@ impl<'a> Printer<'a> {
                     Operator::Xor => " xor ",
                 };
                 operands.iter().map(|operand| self.operand(operand)).join(word)
+            }
+            Op::Increment(inner) => {
+                self.uses.numeric_std = true;
+                format!("std_logic_vector(unsigned({}) + 1)", self.expr(inner))
             }
             Op::AnyBit(inner) => {
                 self.uses.any_bit = true;

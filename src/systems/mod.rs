@@ -1,0 +1,132 @@
+//! Whole redundant systems: how each is built, what it promises, and how it is exercised.
+
+mod model;
+mod monitor;
+mod options;
+mod parts;
+mod scenario;
+mod scheme_properties;
+mod schemes;
+mod spare;
+mod timeline;
+mod traffic;
+
+use itertools::Itertools;
+pub use options::{SystemKind, SystemOptions};
+pub use scenario::Scenario;
+pub use timeline::{Event, Timeline};
+
+use crate::files::GENERATED_MARK;
+use crate::formats::hdl::{Cycle, TestBench};
+use crate::rtl::Module;
+use crate::{Language, Netlist, Options, Port, Report, Result, Simulator};
+use options::Settings;
+
+/// A generated system. [`SystemOptions::build`] makes one.
+#[derive(Debug, Clone)]
+pub struct System {
+    settings: Settings,
+    module: Module,
+    command: String,
+}
+
+impl System {
+    /// The name of the top module.
+    pub fn name(&self) -> &str {
+        &self.module.name
+    }
+
+    /// The gates.
+    pub fn netlist(&self) -> Result<Netlist> {
+        self.module.elaborate()
+    }
+
+    /// The system with all of its modules, as the content of one file.
+    pub fn emit(&self, language: Language) -> Result<Vec<u8>> {
+        self.module
+            .emit(language, &format!("{GENERATED_MARK}:\n  {} --lang {language}", self.command))
+    }
+
+    /// A self-checking test bench, named after the module with `_tb` added, in which one replica
+    /// after another fails.
+    pub fn test_bench(&self, language: Language) -> Result<Vec<u8>> {
+        let provenance =
+            format!("{GENERATED_MARK}:\n  {} --lang {language} --test-bench", self.command);
+        self.bench(&Scenario::standard(&self.settings), language, &provenance)
+    }
+
+    /// A self-checking test bench that plays a scenario.
+    pub fn scenario_bench(&self, scenario: &Scenario, language: Language) -> Result<Vec<u8>> {
+        self.bench(scenario, language, &format!("{GENERATED_MARK} from a scenario."))
+    }
+
+    /// Proves the system's properties on its gates, for all time. Those of a traffic light are the
+    /// properties of the module with a spare inside it.
+    pub fn verify(&self, options: &Options) -> Result<Report> {
+        let netlist = self.netlist()?;
+        let core = self
+            .module
+            .hierarchy()
+            .into_iter()
+            .find(|module| module.name == traffic::core_name(self.name()));
+        let mut report = self.prove(
+            &core.map(Module::elaborate).transpose()?.unwrap_or_else(|| netlist.clone()),
+            options,
+        )?;
+        report.notes.insert(0, format!("{}: {}", self.name(), netlist.stats()));
+        Ok(report)
+    }
+
+    /// Proves the same properties on another netlist with the same ports, such as one from synthesis.
+    pub fn prove(&self, netlist: &Netlist, options: &Options) -> Result<Report> {
+        let (budget, settings) = (options.start()?, &self.settings);
+        let (size, properties) = match settings.kind {
+            SystemKind::TmrSpare | SystemKind::TrafficLight => {
+                (settings.spare_summary(), spare::properties(netlist, settings, &budget)?)
+            }
+            kind => (
+                format!("{kind} of {}", settings.n),
+                scheme_properties::all(netlist, settings, &budget)?,
+            ),
+        };
+        Ok(Report::new(format!("{} as {size}", netlist.name()), properties))
+    }
+
+    /// Runs the gates through a scenario.
+    pub fn simulate(&self, scenario: &Scenario) -> Result<Timeline> {
+        Timeline::record(&self.netlist()?, &self.settings, scenario)
+    }
+
+    pub(crate) fn module_names(&self) -> Vec<&str> {
+        self.module.hierarchy().into_iter().map(|module| module.name.as_str()).collect()
+    }
+
+    fn bench(&self, scenario: &Scenario, language: Language, provenance: &str) -> Result<Vec<u8>> {
+        let (hdl, netlist) = (language.bench_hdl()?, self.netlist()?);
+        let (mut model, mut gates) = (model::of(&self.settings), Simulator::new(&netlist));
+        let source =
+            if model.is_some() { "a model of the rules" } else { "a simulation of the gates" };
+        let mut cycle = |step: scenario::Step| {
+            let inputs = step.ordered(netlist.inputs());
+            let outputs = match &mut model {
+                Some(model) => {
+                    let named = model.step(&step.inputs);
+                    netlist
+                        .outputs()
+                        .iter()
+                        .map(Port::name)
+                        .map(|name| named[name].clone())
+                        .collect_vec()
+                }
+                None => gates.step(&inputs)?,
+            };
+            Ok(Cycle { inputs, outputs: Some(outputs) })
+        };
+        let cycles = scenario.steps(&self.settings)?.map(&mut cycle).collect::<Result<_>>()?;
+        let description = vec![format!(
+            "Self-checking test bench for {}. Its expected values come from {source}.",
+            self.name()
+        )];
+        Ok(TestBench { module: &self.module, description, cycles }.write(hdl, provenance).into())
+    }
+}
