@@ -11,7 +11,9 @@ mod keyword;
 mod logic;
 mod netlist;
 mod options;
+mod pal;
 mod prove;
+mod read;
 mod rtl;
 mod sim;
 mod spreadsheet;
@@ -32,9 +34,11 @@ pub use faults::{
     TestVectors,
 };
 pub use files::write_file;
-pub use formats::{Language, ReadOptions, read};
+pub use formats::Language;
 pub use netlist::{Netlist, Port, Stats};
 pub use options::{Engine, Options, Progress};
+pub use pal::{ChipUse, Device, PalFit, PalMode, PalOptions, PinUse, Shortfall, fit_pal};
+pub use read::{ReadOptions, read};
 pub use sim::{Simd, Simulator};
 pub use systems::{Event, Scenario, System, SystemKind, SystemOptions, Timeline};
 pub use tools::{Installed, Tool, install_tools};

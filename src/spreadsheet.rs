@@ -70,6 +70,6 @@ fn rows(text: &str, separator: u8) -> Vec<Row> {
         Row { line: position.line() as usize + empty_lines, cells: cells.collect() }
     };
     let has_content =
-        |row: &Row| row.cells.iter().any(|cell| !cell.is_empty()) && !row.cell(0).starts_with('#');
+        |row: &Row| row.cells.iter().any(|cell| !cell.is_empty()) && !row.cell(0).starts_with("# ");
     reader.into_records().map_while(std::result::Result::ok).map(row).filter(has_content).collect()
 }

@@ -55,7 +55,7 @@ module {{ bench.module }}_tb;
     end
   endtask
 {% if bench.clocked %}
-  task tick;
+  task clock_edge;
     begin
       clk = 1'b1;
       #1 clk = 1'b0;

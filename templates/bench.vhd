@@ -62,7 +62,7 @@ begin
     end procedure;
 {%- if bench.clocked %}
 
-    procedure tick is
+    procedure clock_edge is
     begin
       clk <= '1';
       wait for 1 ns;

@@ -42,6 +42,9 @@ pub struct Faults {
     /// Start from the state that this input forces; !PORT if it is active low
     #[arg(long, value_name = "PORT")]
     reset: Option<String>,
+    /// Keep that reset off after the start
+    #[arg(long, requires = "reset")]
+    reset_once: bool,
     /// Take the file as this cell, so that its replicas are equal and its flags are flags
     #[arg(long = "as", value_name = "CELL", value_parser = keyword(CellKind::ALL))]
     kind: Option<CellKind>,
@@ -116,6 +119,7 @@ impl Faults {
         let settings = FaultOptions::new(self.model)
             .collapse(self.collapse)
             .order(self.order)
+            .reset_once(self.reset_once)
             .simulate_only(self.simulate_only);
         let settings = self.flag.iter().fold(settings, FaultOptions::flag);
         let settings = self.voted.iter().fold(settings, FaultOptions::voted);
@@ -188,6 +192,14 @@ impl Delivery {
             })?;
         }
         console.print(report)?;
+        if self.deny.iter().any(|class| class == "latent")
+            && matches!(report.model, FaultModel::Stuck | FaultModel::Lut)
+        {
+            return Err(Failure::new(
+                "only flips and upsets can be latent",
+                "use `--model upset` or `--model flip`",
+            ));
+        }
         // For each denied class and fault: whether it is of that class, if that is known.
         let pairs = itertools::iproduct!(&self.deny, &report.results);
         let findings = pairs.map(|(denied, result)| match result.class {

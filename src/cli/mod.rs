@@ -9,6 +9,7 @@ mod equiv;
 mod faults;
 mod generate;
 mod identify;
+mod pal;
 mod progress;
 mod sim;
 mod source;
@@ -48,6 +49,7 @@ enum Command {
     Merge(faults::Merge),
     Styles(styles::Styles),
     Sim(sim::Sim),
+    Pal(pal::Pal),
     Convert(convert::Convert),
     Tools(tools::Tools),
 }
@@ -65,6 +67,7 @@ pub fn main() -> ExitCode {
         Command::Merge(command) => command.run(&console),
         Command::Styles(command) => command.run(&console),
         Command::Sim(command) => command.run(&console),
+        Command::Pal(command) => command.run(&console),
         Command::Convert(command) => command.run(&console),
         Command::Tools(command) => command.run(&console),
     };

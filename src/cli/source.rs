@@ -57,7 +57,7 @@ impl ReadArgs {
         request: &Request,
         console: &Console,
     ) -> Result<Subject> {
-        let generated = match (generated_name(words), words) {
+        let generated = match (generated_name(words), design_file(words)) {
             (Some(name), _) => request.generate(name.parse()?, None)?,
             _ if *request != Request::default() => {
                 return Err(Failure::new(
@@ -65,11 +65,7 @@ impl ReadArgs {
                     "set its size with `--param NAME=VALUE`",
                 ));
             }
-            (_, [file])
-                if file
-                    .extension()
-                    .is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) =>
-            {
+            (_, Some(file)) => {
                 let design = Design::load(file)?;
                 let cells = design.cells().iter().cloned().map(Generated::Cell);
                 let mut modules = cells
@@ -122,4 +118,10 @@ pub fn generated_name(words: &[PathBuf]) -> Option<&str> {
     let [word] = words else { return None };
     let is_bare = word.extension().is_none() && word.parent() == Some(Path::new(""));
     word.to_str().filter(|_| is_bare && !word.is_file())
+}
+
+pub fn design_file(words: &[PathBuf]) -> Option<&PathBuf> {
+    words.iter().exactly_one().ok().filter(|file| {
+        file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+    })
 }

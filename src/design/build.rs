@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::Design;
 use crate::files::Outputs;
-use crate::{Options, Report, Result, Verdict};
+use crate::{Options, PalFit, Report, Result, Verdict, fit_pal};
 
 /// What a build proved and wrote. It prints as the command line shows it.
 #[derive(Debug, Clone, serde::Serialize)]
@@ -18,6 +18,9 @@ pub struct Build {
     pub verdict: Verdict,
     /// One for each module.
     pub reports: Vec<Report>,
+    /// If the design asks for PALs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pal: Option<PalFit>,
     /// Empty if the verdict is a failure.
     pub files: Vec<PathBuf>,
 }
@@ -50,16 +53,39 @@ impl Design {
         let cells = self.cells.iter().map(|cell| cell.verify(options));
         let reports: Vec<Report> =
             cells.chain(self.systems.iter().map(|system| system.verify(options))).try_collect()?;
-        let verdict =
-            reports.iter().map(|report| report.verdict).max().unwrap_or(Verdict::Undecided);
+        let cells = self
+            .cells
+            .iter()
+            .filter(|cell| self.pal_module() == Some(cell.name()))
+            .map(|cell| cell.netlist());
+        let mut fitted = cells.chain(
+            self.systems
+                .iter()
+                .filter(|system| self.pal_module() == Some(system.name()))
+                .map(|system| system.netlist()),
+        );
+        let pal = self
+            .pal
+            .as_ref()
+            .zip(fitted.next())
+            .map(|(pal, netlist)| fit_pal(&netlist?, pal, options))
+            .transpose()?;
+        pal.iter().try_for_each(|fit| fit.add_files(&mut outputs))?;
+        let verdict = reports
+            .iter()
+            .map(|report| report.verdict)
+            .chain(pal.iter().map(|fit| fit.verdict))
+            .max()
+            .unwrap_or(Verdict::Undecided);
         let files = if verdict == Verdict::Fail { Vec::new() } else { outputs.write()? };
-        Ok(Build { verdict, reports, files })
+        Ok(Build { verdict, reports, pal, files })
     }
 }
 
 impl fmt::Display for Build {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.reports.iter().try_for_each(|report| writeln!(f, "{report:#}"))?;
+        self.pal.iter().try_for_each(|fit| writeln!(f, "{fit}\n"))?;
         self.files.iter().try_for_each(|file| writeln!(f, "wrote {}", file.display()))?;
         write!(f, "verdict: {}", self.verdict)
     }

@@ -11,7 +11,8 @@ use super::Design;
 use crate::cells::{OptionError, OptionName};
 use crate::toml_file::TomlFile;
 use crate::{
-    Cell, CellKind, CellOptions, Error, Flag, Language, Register, Result, Style, SystemOptions,
+    Cell, CellKind, CellOptions, Error, Flag, Language, PalOptions, Register, Result, Style,
+    System, SystemOptions,
 };
 
 #[derive(Deserialize)]
@@ -23,6 +24,7 @@ struct File {
     cell: Vec<Spanned<CellEntry>>,
     #[serde(default)]
     system: Vec<Spanned<SystemOptions>>,
+    pal: Option<Spanned<PalOptions>>,
     #[serde(default)]
     output: Output,
 }
@@ -53,7 +55,7 @@ struct Output {
 
 pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
     let source = TomlFile { path, text };
-    let File { cell, system, output, .. } = source.parse()?;
+    let File { cell, system, pal, output, .. } = source.parse()?;
     if cell.is_empty() && system.is_empty() {
         let error = Error::new("the design names nothing to build");
         return Err(source
@@ -69,7 +71,7 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
         names.claim(cell.name()).map_err(|error| source.locate(error, place(OptionName::Name)))?;
         Ok(cell)
     };
-    let cells = cell.iter().map(&mut generate).collect::<Result<_>>()?;
+    let cells: Vec<Cell> = cell.iter().map(&mut generate).collect::<Result<_>>()?;
     let mut generate = |entry: &Spanned<SystemOptions>| {
         let place = |key| source.key_after(entry.span().start, key);
         let system = entry
@@ -83,10 +85,20 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
             .map_err(|error| source.locate(error, place("name")))?;
         Ok(system)
     };
+    let systems: Vec<System> = system.iter().map(&mut generate).collect::<Result<_>>()?;
+    let modules =
+        cells.iter().map(Cell::name).chain(systems.iter().map(System::name)).collect_vec();
+    let pal = pal
+        .map(|pal| {
+            with_module(pal.get_ref().clone(), &modules)
+                .map_err(|error| source.locate(error, pal.span()))
+        })
+        .transpose()?;
     let beside = |folder: PathBuf| path.parent().unwrap_or(Path::new("")).join(folder);
     Ok(Design {
         cells,
-        systems: system.iter().map(&mut generate).collect::<Result<_>>()?,
+        systems,
+        pal,
         directory: output
             .directory
             .map_or_else(|| Path::new("build").join(path.file_stem().unwrap_or_default()), beside),
@@ -98,6 +110,22 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
             .collect(),
         test_benches: output.test_benches.unwrap_or(true),
     })
+}
+
+/// A design of one module need not name it.
+fn with_module(mut pal: PalOptions, modules: &[&str]) -> Result<PalOptions> {
+    match (&pal.module, modules) {
+        (None, [only]) => pal.module = Some((*only).to_owned()),
+        (None, _) => {
+            return Err(Error::new("the design has several modules")
+                .with_help("say which to fit with `module`"));
+        }
+        (Some(name), _) if !modules.contains(&name.as_str()) => {
+            return Err(Error::unknown("module", name, modules));
+        }
+        _ => {}
+    }
+    Ok(pal)
 }
 
 /// The modules and test benches so far. VHDL and some file systems ignore case.

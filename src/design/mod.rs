@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 pub use build::Build;
 
-use crate::{Cell, Language, Result, System, files};
+use crate::{Cell, Language, PalOptions, Result, System, files};
 
 /// The content of a design file, checked and generated.
 ///
@@ -23,6 +23,7 @@ use crate::{Cell, Language, Result, System, files};
 pub struct Design {
     cells: Vec<Cell>,
     systems: Vec<System>,
+    pal: Option<PalOptions>,
     directory: PathBuf,
     languages: Vec<Language>,
     test_benches: bool,
@@ -42,6 +43,16 @@ impl Design {
     /// The systems, in the order of the file.
     pub fn systems(&self) -> &[System] {
         &self.systems
+    }
+
+    /// How to fit a module into PALs, if the file says so.
+    pub fn pal(&self) -> Option<&PalOptions> {
+        self.pal.as_ref()
+    }
+
+    /// The name of that module.
+    pub fn pal_module(&self) -> Option<&str> {
+        self.pal.as_ref()?.module.as_deref()
     }
 
     /// The output folder that the file names, or else `build/` and the name of the file.

@@ -11,7 +11,8 @@ use super::proof::Prover;
 use super::runs::{self, Run};
 use super::simulate::{BATCH, Batch, Witness};
 use super::{
-    FaultClass, FaultModel, FaultOptions, FaultReport, FaultResult, TestVectors, shard, stimulus,
+    FaultClass, FaultModel, FaultOptions, FaultReport, FaultResult, TestVectors, sanity, shard,
+    stimulus,
 };
 use crate::options::Budget;
 use crate::verify::{Signal, replicas_and_flags};
@@ -64,8 +65,16 @@ pub(super) struct Finding {
 impl Campaign {
     /// Checks the settings against the netlist, and reads the stimulus if there is one.
     pub fn new(netlist: &Netlist, options: &FaultOptions) -> Result<Self> {
-        check_combination(options)?;
+        sanity::check_combination(options)?;
         let mut netlist = netlist.clone();
+        let start = match &options.reset {
+            Some(reset) => {
+                Some(environment::start_from_reset(&mut netlist, reset, options.resets_once)?)
+            }
+            None => netlist
+                .clock()
+                .map(|_| "Flip-flops start at their initial values, or else at 0.".to_owned()),
+        };
         let (replicas, mut flags) = options
             .cell
             .as_ref()
@@ -85,12 +94,6 @@ impl Campaign {
         )?;
         let environment =
             Environment::new(&netlist, &replicas, options.wrong.unwrap_or(0).min(replicas.len()));
-        let start = match &options.reset {
-            Some(reset) => Some(environment::start_from_reset(&mut netlist, reset)?),
-            None => netlist
-                .clock()
-                .map(|_| "Flip-flops start at their initial values, or else at 0.".to_owned()),
-        };
         let notes = [environment.description.clone()]
             .into_iter()
             .chain(judge.notes.clone())
@@ -107,6 +110,7 @@ impl Campaign {
     pub fn run(&self, options: &Options) -> Result<FaultReport> {
         let (budget, setup) = (options.start()?, self.setup());
         let all = setup.sites.sets(&self.options)?;
+        sanity::check_sound_circuit(&setup, &self.options, &budget)?;
         let chosen = all
             .iter()
             .enumerate()
@@ -354,25 +358,4 @@ impl Finding {
             FaultClass::Undecided
         }
     }
-}
-
-fn check_combination(options: &FaultOptions) -> Result<()> {
-    let (message, help) = match options {
-        FaultOptions { order: 0, .. } => {
-            ("the order must be at least 1", "it is the number of faults that strike at once")
-        }
-        FaultOptions { collapse: true, model, order, .. }
-            if *model != FaultModel::Stuck || *order > 1 =>
-        {
-            ("only single stuck-at faults can be collapsed", "leave `--collapse` out")
-        }
-        FaultOptions { wrong: Some(_), cell: None, .. } => {
-            ("wrong replicas need a voter", "say which cell it is with `--as`")
-        }
-        FaultOptions { strike_at: Some(_), stimulus: None, .. } => {
-            ("a cycle to strike in needs a stimulus", "give `--stimulus FILE`")
-        }
-        _ => return Ok(()),
-    };
-    Err(Error::new(message).with_help(help))
 }

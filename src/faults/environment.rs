@@ -73,7 +73,11 @@ impl Environment {
 }
 
 /// Gives each flip-flop the value that holding `reset` forces on it, if any. Says what it did.
-pub(super) fn start_from_reset(netlist: &mut Netlist, reset: &str) -> Result<String> {
+pub(super) fn start_from_reset(
+    netlist: &mut Netlist,
+    reset: &str,
+    is_once: bool,
+) -> Result<String> {
     let signal = Signal::parse(reset, netlist.inputs(), "input")?;
     let [pin] = &signal.pins[..] else {
         return Err(Error::new(format!("the reset `{reset}` must be one bit")));
@@ -88,9 +92,13 @@ pub(super) fn start_from_reset(netlist: &mut Netlist, reset: &str) -> Result<Str
     let count = forced.iter().flatten().count();
     if count == 0 {
         let error = Error::new(format!("holding `{reset}` forces no flip-flop to a value"));
-        return Err(error.with_help("write an active-low reset with `!` in front"));
+        return Err(error
+            .with_help("an active-low reset has `!` in front, and an active-high one does not"));
     }
     netlist.override_initial_values(&forced);
+    if is_once {
+        netlist.tie(&pin.port, &pin.is_inverted.into())?;
+    }
     Ok(format!(
         "The start is where `{reset}` puts {count} of the {}; any others start at their initial values, or else at 0.",
         counted(forced.len(), "flip-flop")

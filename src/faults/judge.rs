@@ -99,6 +99,10 @@ impl Judge {
         })
     }
 
+    pub fn raised(&self, graph: &mut Graph, outputs: &[Lit]) -> Lit {
+        graph.any(self.flags.iter().map(|&(bit, is_low)| outputs[bit] ^ is_low))
+    }
+
     /// When each kind of harm is done, given the right output bits and the faulty ones.
     pub fn harms(&self, graph: &mut Graph, right: &[Lit], faulty: &[Lit]) -> [Lit; 3] {
         let differs = right
@@ -115,7 +119,7 @@ impl Judge {
             let outvoted = graph.at_least(&copies, copies.len().div_ceil(2));
             wrong = graph.or(wrong, outvoted);
         }
-        let raised = graph.any(self.flags.iter().map(|&(bit, is_low)| faulty[bit] ^ is_low));
+        let raised = self.raised(graph, faulty);
         [any_of(graph, &(0..differs.len()).collect_vec()), wrong, graph.and(wrong, !raised)]
     }
 }

@@ -184,7 +184,7 @@ impl<'a> Sites<'a> {
                     Error::unknown(
                         "fault site",
                         pattern,
-                        &faults.iter().map(owner).dedup().collect_vec(),
+                        &faults.iter().map(owner).unique().collect_vec(),
                     )
                 })
         };

@@ -11,6 +11,7 @@ mod product;
 mod proof;
 mod report;
 mod runs;
+mod sanity;
 mod shard;
 mod simulate;
 mod stimulus;

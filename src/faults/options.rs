@@ -32,6 +32,7 @@ pub struct FaultOptions {
     pub(super) only: Vec<String>,
     pub(super) except: Vec<String>,
     pub(super) reset: Option<String>,
+    pub(super) resets_once: bool,
     pub(super) cell: Option<(CellOptions, PortMap)>,
     pub(super) wrong: Option<usize>,
     pub(super) stimulus: Option<PathBuf>,
@@ -52,6 +53,7 @@ impl FaultOptions {
             only: Vec::new(),
             except: Vec::new(),
             reset: None,
+            resets_once: false,
             cell: None,
             wrong: None,
             stimulus: None,
@@ -99,6 +101,11 @@ impl FaultOptions {
     /// Starts from the state that this input forces. `!` in front makes it active low.
     pub fn reset(self, input: impl Into<String>) -> Self {
         Self { reset: Some(input.into()), ..self }
+    }
+
+    /// Whether the reset stays off after the start, instead of being free like any input.
+    pub fn reset_once(self, resets_once: bool) -> Self {
+        Self { resets_once, ..self }
     }
 
     /// Takes the circuit as a cell, with ports as [`check`](crate::check) finds them. Its flags

@@ -262,6 +262,8 @@ impl fmt::Display for FaultReport {
             writeln!(f, "  The fewest faults that defeat it: {size}")?;
         }
         // Rounded down, so that 100% means all.
-        write!(f, "  {:10}{:7.2}%", "coverage", (self.coverage * 1e4).floor() / 100.0)
+        let scope =
+            if self.order > 1 { format!(" of the sets of {}", self.order) } else { String::new() };
+        write!(f, "  {:10}{:7.2}%{scope}", "coverage", (self.coverage * 1e4).floor() / 100.0)
     }
 }

@@ -26,7 +26,7 @@ pub(super) fn read(file: &Path, netlist: &Netlist) -> Result<Trace> {
         Ok(())
     };
     let read = if text.contains("$enddefinitions") {
-        from_vcd(&text, file, netlist, add)
+        from_vcd(&format!("{text}\n"), file, netlist, add)
     } else {
         from_csv(&text, file, netlist, add)
     };

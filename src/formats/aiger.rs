@@ -17,7 +17,7 @@ use crate::{Error, Place, Result, files};
 /// Twice a variable's number, plus one if it is inverted.
 type Code = u32;
 
-pub(super) fn read(bytes: &[u8], file: &Path) -> Result<Netlist> {
+pub(crate) fn read(bytes: &[u8], file: &Path) -> Result<Netlist> {
     let is_binary = bytes.starts_with(b"aig ");
     let aig = if is_binary {
         check_header(bytes, file)?;

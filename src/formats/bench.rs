@@ -25,7 +25,7 @@ const GATES: [(&str, GateKind); 10] = [
     ("INV", GateKind::Not),
 ];
 
-pub(super) fn read(text: &str, file: &Path) -> Result<Netlist> {
+pub(crate) fn read(text: &str, file: &Path) -> Result<Netlist> {
     let mut reader = Reader { draft: Draft::new(), wires: FxHashMap::default() };
     let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
     reader.draft.move_to(file, 0);

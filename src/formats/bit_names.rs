@@ -9,13 +9,13 @@ use crate::netlist::{Draft, Net, Netlist, Numbering, Origin, Wire};
 use crate::{Error, Result};
 
 /// One bit that a file declares as an input or output.
-pub(super) struct PortBit {
+pub(crate) struct PortBit {
     pub name: String,
     pub wire: Wire,
     pub origin: Origin,
 }
 
-pub(super) fn add_ports(draft: &mut Draft, inputs: &[PortBit], outputs: &[PortBit]) -> Result<()> {
+pub(crate) fn add_ports(draft: &mut Draft, inputs: &[PortBit], outputs: &[PortBit]) -> Result<()> {
     for port in group(inputs) {
         draft.return_to(port.origin);
         draft.add_input(port.name, port.wires, port.numbering)?;

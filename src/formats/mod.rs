@@ -1,20 +1,19 @@
 //! Readers and writers. Each knows the netlist and nothing of the others.
 
-mod aiger;
-mod bench;
-mod bit_names;
-mod blif;
-mod frontend;
+pub(crate) mod aiger;
+pub(crate) mod bench;
+pub(crate) mod bit_names;
+pub(crate) mod blif;
+pub(crate) mod frontend;
 pub(crate) mod hdl;
 mod hierarchy;
-mod read;
-mod unique;
+
+pub(crate) mod unique;
 mod yosys;
 
 use std::path::Path;
 
 use hdl::Hdl;
-pub use read::{ReadOptions, read};
 
 use crate::files::GENERATED_MARK;
 use crate::keyword::keyword_enum;
@@ -109,12 +108,12 @@ fn hash_comment(text: &str) -> String {
 }
 
 /// The name of a circuit whose file gives it none.
-fn stem(file: &Path) -> String {
+pub(crate) fn stem(file: &Path) -> String {
     file.file_stem().map_or("top".into(), |stem| stem.to_string_lossy().into_owned())
 }
 
 /// A piece of a file that is fit to quote in a message.
-fn shortened(text: &str) -> String {
+pub(crate) fn shortened(text: &str) -> String {
     const SHOWN: usize = 60;
     let shown = text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c });
     shown.chain(text.chars().nth(SHOWN).map(|_| '…')).collect()

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Debug, Default)]
-pub(super) struct UniqueNames {
+pub(crate) struct UniqueNames {
     case_blind: bool,
     taken: FxHashSet<String>,
     last_serial: FxHashMap<String, usize>,

@@ -69,7 +69,8 @@ impl Graph {
         self.walk_until(roots, |_| false)
     }
 
-    fn walk_until<Stop: Fn(usize) -> bool>(
+    /// The same, but not below the nodes at which to `stop`.
+    pub fn walk_until<Stop: Fn(usize) -> bool>(
         &self,
         roots: &[Lit],
         stop: Stop,

@@ -5,6 +5,7 @@ mod draft;
 mod fault;
 mod gate;
 mod names;
+mod pins;
 mod port;
 mod stats;
 
@@ -12,6 +13,7 @@ pub(crate) use cover::{Cover, Literal};
 pub(crate) use draft::{Draft, Origin, Unread, Unsupported, Wire};
 pub(crate) use fault::{Effect, Fault, Site};
 pub(crate) use gate::{Control, FlipFlop, Gate, GateKind, Node, Reset, ResetKind, TruthTable};
+pub(crate) use pins::PinRole;
 pub(crate) use port::Numbering;
 pub use port::Port;
 pub use stats::Stats;
@@ -67,6 +69,8 @@ pub struct Netlist {
     inputs: Vec<Port>,
     outputs: Vec<Port>,
     clock: Option<Clock>,
+    /// Of a chip: the port bit that stands for each pin.
+    pins: std::collections::BTreeMap<PinRole, String>,
 }
 
 impl Netlist {
@@ -133,6 +137,19 @@ impl Netlist {
     /// Each flip-flop's initial value, or 0 if it has none.
     pub(crate) fn initial_state(&self) -> Vec<bool> {
         self.flip_flops().map(|(_, flip_flop)| flip_flop.initial.unwrap_or(false)).collect()
+    }
+
+    /// The same netlist without the asynchronous resets that some nets drive.
+    pub(crate) fn without_resets(&self, is_reset: impl Fn(Net) -> bool) -> Self {
+        let mut plain = self.clone();
+        for node in &mut plain.nodes {
+            if let Node::FlipFlop(own) = node
+                && own.async_reset().is_some_and(|reset| is_reset(reset.control.signal))
+            {
+                own.reset = None;
+            }
+        }
+        plain
     }
 
     pub(crate) fn override_initial_values(&mut self, values: &[Option<bool>]) {

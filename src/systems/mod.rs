@@ -84,6 +84,9 @@ impl System {
             SystemKind::TmrSpare | SystemKind::TrafficLight => {
                 (settings.spare_summary(), spare::properties(netlist, settings, &budget)?)
             }
+            SystemKind::SpareGlue => {
+                (settings.kind.to_string(), spare::glue::properties(netlist, settings, &budget)?)
+            }
             kind => (
                 format!("{kind} of {}", settings.n),
                 scheme_properties::all(netlist, settings, &budget)?,

@@ -24,6 +24,7 @@ pub(super) fn of(settings: &Settings) -> Option<Box<dyn Model + '_>> {
     match settings.kind {
         SystemKind::TrafficLight => None,
         SystemKind::TmrSpare => Some(Box::new(WithSpares::new(settings, false))),
+        SystemKind::SpareGlue => Some(Box::new(Glue(settings))),
         SystemKind::Lockout => {
             Some(Box::new(Lockout { settings, locked: vec![false; settings.n] }))
         }
@@ -89,6 +90,23 @@ impl Model for Lockout<'_> {
             *is_locked = !inputs["rst"][0] && (*is_locked || !is_tied && *word != y);
         }
         outputs
+    }
+}
+
+struct Glue<'a>(&'a Settings);
+
+impl Model for Glue<'_> {
+    fn step(&mut self, inputs: &Values) -> Values {
+        let (words, &Settings { n, width, .. }) = (words(self.0, inputs), self.0);
+        let y = vote(
+            &(0..n).map(|seat| words[if inputs["sel"][seat] { n } else { seat }]).collect_vec(),
+            width,
+        );
+        let differs = (0..width)
+            .cartesian_product(&words)
+            .map(|(line, word)| word[line] != y[line])
+            .collect();
+        named([("y", y), ("differs", differs), ("restart", Bits::filled(inputs["rst"][0], n))])
     }
 }
 

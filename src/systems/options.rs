@@ -26,7 +26,9 @@ keyword_enum! {
         Lockout = "lockout",
         /// Switches, voters, detectors and the controller for processors with spares.
         TmrSpare = "tmr-spare",
-        /// The reference system: four traffic-light processors around a `tmr-spare`.
+        /// The switches, voters and detectors of a `tmr-spare`, for a controller that is firmware.
+SpareGlue = "spare-glue",
+/// The reference system: four traffic-light processors around a `tmr-spare`.
         TrafficLight = "traffic-light",
     }
 }
@@ -163,6 +165,7 @@ impl SystemOptions {
         let name = self.name.clone().unwrap_or_else(|| self.kind.as_str().replace('-', "_"));
         let module = match self.kind {
             SystemKind::TmrSpare => spare::module(&name, &settings),
+            SystemKind::SpareGlue => spare::glue::module(&name, &settings),
             SystemKind::TrafficLight => traffic::module(&name, &settings),
             _ => schemes::module(&name, &settings),
         };
@@ -176,10 +179,11 @@ impl SystemOptions {
 
     fn settings(&self, checker: &mut Checker) -> Result<Settings, KeyError> {
         use SystemKind::*;
-        const SIZED: &[SystemKind] = &[Nmr, Triplicated, Staged, Standby, Lockout, TmrSpare];
+        const SIZED: &[SystemKind] =
+            &[Nmr, Triplicated, Staged, Standby, Lockout, TmrSpare, SpareGlue];
         const SPARED: &[SystemKind] = &[TmrSpare, TrafficLight];
         const LIGHT: &[SystemKind] = &[TrafficLight];
-        let has_spares = SPARED.contains(&self.kind);
+        let has_spares = SPARED.contains(&self.kind) || self.kind == SpareGlue;
         Ok(Settings {
             kind: self.kind,
             n: checker.number("n", self.n, SIZED, 3..=15, 3)?,

@@ -172,6 +172,11 @@ impl Scenario {
             inputs.extend(["strobe", "tick"].map(|name| {
                 (name.to_owned(), (cycle % CYCLES_PER_DECISION == CYCLES_PER_DECISION - 1).into())
             }));
+            let first_stuck = conditions.iter().position(|&condition| condition == Mishap::Stick);
+            inputs.insert(
+                "sel".to_owned(),
+                (0..settings.n).map(|seat| first_stuck == Some(seat)).collect(),
+            );
             for (processor, condition) in conditions.iter().enumerate() {
                 let word = match condition {
                     Mishap::Stick => Bits::filled(false, settings.width),

@@ -15,7 +15,8 @@ use crate::{Bits, Error, Netlist, Options, Port, Result, Simulator};
 keyword_enum! {
     /// How the ports of two circuits are paired.
     pub enum MatchBy as "way to match ports" {
-        /// The same name and width. Letter case counts only where it tells two ports apart.
+        /// The same name and width or, between two chips, the same pin.
+/// Letter case counts only where it tells two ports apart.
         Name = "name",
         /// Bit by bit in the order of declaration, each port from its lowest bit.
         Order = "order",
@@ -28,6 +29,9 @@ keyword_enum! {
 /// A counterexample names the ports of `a`, and expects what `a` gives.
 pub fn equiv(a: &Netlist, b: &Netlist, by: MatchBy, options: &Options) -> Result<Report> {
     let budget = options.start()?;
+    let aligned = Netlist::aligned_by_pin(a, b).filter(|_| by == MatchBy::Name);
+    let (pairing, by) = if aligned.is_some() { ("pin", MatchBy::Order) } else { (by.as_str(), by) };
+    let [a, b] = aligned.as_ref().map_or([a, b], |both| both.each_ref());
     check_clocks(a, b)?;
     let b_inputs = paired(a.inputs(), b.inputs(), by, "input")?;
     let b_outputs = paired(a.outputs(), b.outputs(), by, "output")?;
@@ -70,7 +74,7 @@ pub fn equiv(a: &Netlist, b: &Netlist, by: MatchBy, options: &Options) -> Result
     let size = [(a.input_nets().count(), "input"), (b_outputs.len(), "output")]
         .map(|(bits, what)| counted(bits, what));
     let subject =
-        format!("{} and {}, {} and {} paired by {by}", a.name(), b.name(), size[0], size[1]);
+        format!("{} and {}, {} and {} paired by {pairing}", a.name(), b.name(), size[0], size[1]);
     let mut report =
         Report::new(subject, vec![Property::new("equal", statement, outcome, &budget)]);
     report.notes.extend(

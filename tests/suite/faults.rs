@@ -299,3 +299,16 @@ fn the_style_tables_in_the_docs_are_current() {
         );
     }
 }
+
+#[test]
+fn a_circuit_that_is_wrong_or_alarmed_without_faults_gets_no_clean_report() {
+    let folder = Folder::with(
+        "v.bench",
+        "INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(y)\nOUTPUT(ok)\ny = BUFF(a)\nok = XNOR(b, b)\n",
+    );
+    folder
+        .outvote("faults v.bench --as majority --wrong 1 --except a")
+        .refuses(&["even without faults"]);
+    folder.outvote("faults v.bench --flag ok").refuses(&["raised in every cycle"]);
+    folder.outvote("faults v.bench --flag !ok --deny latent").refuses(&["--model upset"]);
+}

@@ -13,5 +13,6 @@ mod hdl_input;
 mod identify;
 mod large;
 mod netlist_formats;
+mod pal;
 mod ports;
 mod systems;

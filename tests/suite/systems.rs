@@ -19,6 +19,7 @@ fn assortment() -> Vec<System> {
         system(Staged).stages(3).width(2),
         system(Standby).width(4),
         system(Lockout).n(4).width(2),
+        system(SpareGlue).width(2),
         system(TmrSpare),
         system(TmrSpare).width(1).tolerate(0).window(1).give_up(true),
         system(TmrSpare).n(5).spares(2).width(8).tolerate(2).window(6).triplicate(true),
@@ -169,7 +170,7 @@ fn the_lights_go_through_their_cycle_with_main_green_five_times_as_long() {
 fn drift_breaks_the_vote_without_the_synchroniser_and_not_with_it() {
     let run = |unsynchronised| {
         let system =
-            system(TrafficLight).step_cycles(4).unsynchronised(unsynchronised).build().unwrap();
+            system(TrafficLight).step_cycles(8).unsynchronised(unsynchronised).build().unwrap();
         let timeline =
             system.simulate(&scenario(1500, &[(50, "drift", 0), (61, "drift", 1)])).unwrap();
         (

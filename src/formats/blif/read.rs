@@ -12,7 +12,7 @@ use crate::netlist::{Draft, FlipFlop, GateKind, Netlist, Node, Scope, TruthTable
 use crate::{Error, Place, Result};
 
 /// The top model is the first, unless `top` names another.
-pub(in crate::formats) fn read(text: &str, file: &Path, top: Option<&str>) -> Result<Netlist> {
+pub(crate) fn read(text: &str, file: &Path, top: Option<&str>) -> Result<Netlist> {
     let models = parse::parse(text, file)?;
     let in_file = |error: Error| error.at(Place::whole(file));
     let names = models.iter().map(|model| model.name).collect_vec();

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::stage::{Stage, pattern};
 use super::{Source, ghdl_cross_check as cross_check, ghdl_netlist, ghdl_to_verilog, yosys};
-use crate::formats::ReadOptions;
+use crate::ReadOptions;
 use crate::formats::yosys::{Design, import};
 use crate::tools::{Finished, Program};
 use crate::{Error, Netlist, Place, Result, Tool};
@@ -16,7 +16,7 @@ use crate::{Error, Netlist, Place, Result, Tool};
 const STANDARDS: [&str; 2] = ["--std=08", "--std=93c"];
 const GENERATED: &str = "from_vhdl.v";
 
-pub(in crate::formats) fn read(files: &[Source], options: &ReadOptions) -> Result<Netlist> {
+pub(crate) fn read(files: &[Source], options: &ReadOptions) -> Result<Netlist> {
     let mut stage = Stage::new(files[0].path, options)?;
     let names: Vec<String> = files.iter().map(|file| stage.add_vhdl(file)).try_collect()?;
     let program = Tool::Ghdl.programs()?.remove(0);

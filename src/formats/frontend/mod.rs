@@ -9,13 +9,13 @@ mod yosys;
 
 use std::path::Path;
 
-use super::ReadOptions;
 use super::yosys::{Design, import};
+use crate::ReadOptions;
 use crate::{Netlist, Place, Result};
-pub(super) use ghdl::read as read_vhdl;
+pub(crate) use ghdl::read as read_vhdl;
 use stage::Stage;
 
-pub(super) fn read_verilog(files: &[Source], options: &ReadOptions) -> Result<Netlist> {
+pub(crate) fn read_verilog(files: &[Source], options: &ReadOptions) -> Result<Netlist> {
     let mut stage = Stage::new(files[0].path, options)?;
     let names = files.iter().map(|file| stage.add_verilog(file)).collect::<Result<Vec<_>>>()?;
     let (design, top) = yosys::elaborate(&stage, &names, options)?;
@@ -23,7 +23,7 @@ pub(super) fn read_verilog(files: &[Source], options: &ReadOptions) -> Result<Ne
 }
 
 /// Yosys is needed only if the netlist has word-level cells.
-pub(super) fn read_json(file: &Source, options: &ReadOptions) -> Result<Netlist> {
+pub(crate) fn read_json(file: &Source, options: &ReadOptions) -> Result<Netlist> {
     let mut design = Design::parse(&file.text, file.path)?;
     let top = design
         .top(options.top.as_deref())
@@ -36,7 +36,7 @@ pub(super) fn read_json(file: &Source, options: &ReadOptions) -> Result<Netlist>
 }
 
 /// A file, decoded.
-pub(super) struct Source<'a> {
+pub(crate) struct Source<'a> {
     pub path: &'a Path,
     pub text: String,
 }

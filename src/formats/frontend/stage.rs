@@ -11,7 +11,7 @@ use regex_lite::{Captures, Regex};
 use tempfile::TempDir;
 
 use super::Source;
-use crate::formats::ReadOptions;
+use crate::ReadOptions;
 use crate::tools::{Finished, Program};
 use crate::{Error, Place, Result, files};
 

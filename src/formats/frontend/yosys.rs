@@ -5,7 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::stage::{Stage, pattern};
-use crate::formats::ReadOptions;
+use crate::ReadOptions;
 use crate::formats::yosys::Design;
 use crate::tools::{Finished, Program};
 use crate::{Bits, Error, Result, Tool};

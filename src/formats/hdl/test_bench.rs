@@ -113,7 +113,7 @@ impl TestBench<'_> {
             let apply = call("apply", &cycle.inputs, &input_widths);
             let check =
                 cycle.outputs.as_ref().map(|outputs| call("check", outputs, &output_widths));
-            let tick = self.module.clock.as_ref().map(|_| "tick;".to_owned());
+            let tick = self.module.clock.as_ref().map(|_| "clock_edge;".to_owned());
             lines.push([Some(apply), check, tick].into_iter().flatten().join(" "));
         }
         lines.finish()

@@ -35,10 +35,17 @@ impl Draft {
         let clock = self.find_clock(|wire| net(wire).is_some())?;
         let mut labels: Vec<Label> =
             placed.iter().map(|&wire| self.entry(wire).label.clone()).collect();
-        for (index, entry) in self.wires.iter().enumerate() {
-            let unnamed = net(Wire(index as u32)).filter(|net| labels[net.index()].name.is_none());
-            if let Some(net) = unnamed.filter(|_| entry.label.name.is_some()) {
-                labels[net.index()] = entry.label.clone();
+        // A node takes a name from its own instance if it can, and otherwise the first that it has.
+        for is_local in [true, false] {
+            for (entry, index) in
+                self.wires.iter().zip(0..).filter(|(entry, _)| entry.label.name.is_some())
+            {
+                let label = net(Wire(index)).map(|net| &mut labels[net.index()]);
+                if let Some(label) = label.filter(|own| {
+                    own.name.is_none() && (!is_local || own.scope == entry.label.scope)
+                }) {
+                    label.clone_from(&entry.label);
+                }
             }
         }
         let mut take_node = |&wire: &Wire| match self.wires[wire.0 as usize].driver.take() {
@@ -59,6 +66,7 @@ impl Draft {
             inputs: std::mem::take(&mut self.inputs).into_iter().map(port).collect(),
             outputs: std::mem::take(&mut self.outputs).into_iter().map(port).collect(),
             clock: None,
+            pins: Default::default(),
         };
         if let Some(pin) = clock {
             let refuse = |message| self.error_at(self.entry(pin.flip_flop).origin, message);

@@ -1,6 +1,7 @@
 //! TMR with a spare: the module that processors are connected to.
 
 mod controller;
+pub(super) mod glue;
 mod properties;
 
 use itertools::Itertools;

@@ -149,11 +149,7 @@ impl Builder<'_> {
     ) -> (Expr, Expr) {
         let [glitch, stick, drift] = self.faults.each_ref().map(|fault| fault.bit(index));
         let enable = !&stick & !(drift & &self.is_skipped);
-        let go = if self.settings.unsynchronised {
-            Expr::filled(true, Width::Bit)
-        } else {
-            self.go.clone()
-        };
+        let go = if self.settings.unsynchronised { enable.clone() } else { self.go.clone() };
         let outputs = self.module.instance(
             name,
             &self.processor,

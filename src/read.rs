@@ -6,20 +6,20 @@ use std::time::Duration;
 use itertools::Itertools;
 use regex_lite::Regex;
 
-use super::frontend::{self, Source};
-use super::{Language, aiger, bench, blif};
+use crate::formats::frontend::{self, Source};
+use crate::formats::{Language, aiger, bench, blif};
 use crate::options::DEFAULT_TIMEOUT;
-use crate::{Bits, Error, Netlist, Place, Result, files};
+use crate::{Bits, Error, Netlist, Place, Result, files, pal};
 
 /// How to read a circuit.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct ReadOptions {
-    pub(super) top: Option<String>,
-    pub(super) parameters: Vec<(String, String)>,
-    pub(super) defines: Vec<(String, String)>,
-    pub(super) include_dirs: Vec<PathBuf>,
-    pub(super) timeout: Duration,
+    pub(crate) top: Option<String>,
+    pub(crate) parameters: Vec<(String, String)>,
+    pub(crate) defines: Vec<(String, String)>,
+    pub(crate) include_dirs: Vec<PathBuf>,
+    pub(crate) timeout: Duration,
     ties: Vec<(String, Bits)>,
 }
 
@@ -74,10 +74,12 @@ enum Format {
     Aiger,
     Bench,
     YosysJson,
+    Jedec,
+    Palasm,
 }
 
 /// Reads a circuit from Verilog, SystemVerilog or VHDL files, or from one netlist in BLIF, AIGER,
-/// `.bench` or Yosys's JSON. Nothing is merged or simplified on the way.
+/// `.bench`, Yosys's JSON, JEDEC or PALASM. Nothing is merged or simplified on the way.
 pub fn read(files: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Netlist> {
     let paths = files.iter().map(AsRef::as_ref).unique().collect_vec();
     let contents: Vec<Vec<u8>> = paths.iter().map(|path| files::read_bytes(path)).try_collect()?;
@@ -98,6 +100,8 @@ pub fn read(files: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Netlist
         Format::Vhdl => frontend::read_vhdl(&sources, options),
         Format::YosysJson => frontend::read_json(first, options),
         Format::Blif => blif::read(&first.text, first.path, options.top.as_deref()),
+        Format::Jedec => pal::read_jedec(&contents[0], first.path),
+        Format::Palasm => pal::read_palasm(&first.text, first.path),
         Format::Bench => bench::read(&first.text, first.path),
         Format::Aiger => aiger::read(&contents[0], first.path),
     }?;
@@ -124,12 +128,14 @@ fn common_format(sources: &[Source]) -> Result<Format> {
 }
 
 fn format_of(source: &Source) -> Result<Format> {
-    const SIGNS: [(&str, Format); 6] = [
+    const SIGNS: [(&str, Format); 8] = [
         (r"\Aa[ia]g\s+\d", Format::Aiger),
         (r"\A\s*\{", Format::YosysJson),
         (r"(?m)^\s*\.(model|inputs)\b", Format::Blif),
         (r"(?im)^\s*entity\s+\S+\s+is\b", Format::Vhdl),
         (r"\bendmodule\b", Format::Verilog),
+        (r"\*\s*(QF\d|L\d+\s+[01])", Format::Jedec),
+        (r"(?im)^\s*chip\s+\S+\s+\S", Format::Palasm),
         (r"(?im)^\s*(input|output)\s*\(", Format::Bench),
     ];
     let by_extension = Language::from_path(source.path).map(|language| match language {
@@ -145,6 +151,6 @@ fn format_of(source: &Source) -> Result<Format> {
         let error = Error::new("neither the extension nor the content shows a known format")
             .at(Place::whole(source.path));
         error
-            .with_help("the formats are .v, .sv, .vhd, .blif, .aig, .aag, .bench and Yosys's .json")
+            .with_help("the formats are .v, .sv, .vhd, .blif, .aig, .aag, .bench, .jed, .pds and Yosys's .json")
     })
 }

@@ -1,0 +1,74 @@
+//! Refuses a campaign whose good news would mean nothing.
+
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::FaultOptions;
+use super::campaign::Setup;
+use crate::logic::Machine;
+use crate::options::Budget;
+use crate::prove::{Claim, prove_always};
+use crate::{Error, Options, Result, Verdict, check};
+
+/// Only a definite answer stops the campaign, so it is not worth a long wait.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+pub(super) fn check_sound_circuit(
+    setup: &Setup,
+    settings: &FaultOptions,
+    budget: &Budget,
+) -> Result<()> {
+    if let Some((cell, map)) = &settings.cell {
+        let report = check(
+            setup.netlist,
+            cell,
+            map,
+            &Options::default().threads(budget.threads()).timeout(PATIENCE),
+        )?;
+        if report.verdict == Verdict::Fail {
+            let error = Error::new(format!(
+                "`{}` is not a `{}` even without faults",
+                setup.netlist.name(),
+                cell.kind
+            ));
+            return Err(error.with_help("`outvote check` shows an input on which it is wrong"));
+        }
+    }
+    let mut machine = Machine::new();
+    let choices = machine.add_free(setup.environment.choices());
+    let free = setup.environment.apply(&mut machine.graph, &choices);
+    let frame = machine.add_netlist(setup.netlist, &free);
+    let is_raised = setup.judge.raised(
+        &mut machine.graph,
+        &setup.netlist.output_nets().map(|net| frame.net(net)).collect_vec(),
+    );
+    if prove_always(&machine, &[Claim::never(!is_raised)], &budget.share(PATIENCE)).is_proved() {
+        let error = Error::new(
+            "a flag is raised in every cycle even without faults, so every fault would count as detected",
+        );
+        return Err(error.with_help("an active-low flag needs `!` in front"));
+    }
+    Ok(())
+}
+
+pub(super) fn check_combination(options: &FaultOptions) -> Result<()> {
+    let (message, help) = match options {
+        FaultOptions { order: 0, .. } => {
+            ("the order must be at least 1", "it is the number of faults that strike at once")
+        }
+        FaultOptions { collapse: true, model, order, .. }
+            if *model != super::FaultModel::Stuck || *order > 1 =>
+        {
+            ("only single stuck-at faults can be collapsed", "leave `--collapse` out")
+        }
+        FaultOptions { wrong: Some(_), cell: None, .. } => {
+            ("wrong replicas need a voter", "say which cell it is with `--as`")
+        }
+        FaultOptions { strike_at: Some(_), stimulus: None, .. } => {
+            ("a cycle to strike in needs a stimulus", "give `--stimulus FILE`")
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::new(message).with_help(help))
+}
