@@ -7,6 +7,7 @@ mod error;
 mod faults;
 mod files;
 mod formats;
+mod harden;
 mod keyword;
 mod logic;
 mod netlist;
@@ -15,6 +16,8 @@ mod pal;
 mod prove;
 mod read;
 mod rtl;
+#[cfg(feature = "rust-hdl")]
+pub mod rust_hdl;
 mod sim;
 mod spreadsheet;
 mod systems;
@@ -35,6 +38,7 @@ pub use faults::{
 };
 pub use files::write_file;
 pub use formats::Language;
+pub use harden::{Audit, HardenOptions, Hardened, MergedGroup, Voting, audit, harden};
 pub use netlist::{Netlist, Port, Stats};
 pub use options::{Engine, Options, Progress};
 pub use pal::{ChipUse, Device, PalFit, PalMode, PalOptions, PinUse, Shortfall, fit_pal};

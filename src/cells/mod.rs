@@ -76,3 +76,14 @@ impl Cell {
         self.options.register
     }
 }
+
+/// A cell as a part, which synthesis must keep apart from its copies.
+pub(crate) fn part(name: String, kind: CellKind, n: usize, width: usize) -> std::sync::Arc<Module> {
+    let module = CellOptions::new(kind)
+        .n(n)
+        .width(width)
+        .build()
+        .expect("no part is an impossible cell")
+        .into_module();
+    std::sync::Arc::new(Module { name, is_kept: true, ..module })
+}

@@ -8,6 +8,7 @@ mod convert;
 mod equiv;
 mod faults;
 mod generate;
+mod harden;
 mod identify;
 mod pal;
 mod progress;
@@ -50,6 +51,8 @@ enum Command {
     Styles(styles::Styles),
     Sim(sim::Sim),
     Pal(pal::Pal),
+    Harden(harden::Harden),
+    Audit(harden::Audit),
     Convert(convert::Convert),
     Tools(tools::Tools),
 }
@@ -68,6 +71,8 @@ pub fn main() -> ExitCode {
         Command::Styles(command) => command.run(&console),
         Command::Sim(command) => command.run(&console),
         Command::Pal(command) => command.run(&console),
+        Command::Harden(command) => command.run(&console),
+        Command::Audit(command) => command.run(&console),
         Command::Convert(command) => command.run(&console),
         Command::Tools(command) => command.run(&console),
     };

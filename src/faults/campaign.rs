@@ -305,7 +305,8 @@ impl Campaign {
                 finding.is_latent = prover.is_latent(set, budget)
             };
         let is_open = |finding: &Finding, is_silent| {
-            self.has_transient_state()
+            self.options.follows_upsets
+                && self.has_transient_state()
                 && finding.is_latent.is_none()
                 && finding.is_settled
                 && (finding.class() == FaultClass::Silent) == is_silent

@@ -1,11 +1,10 @@
 //! The faults of a netlist, their names, and which of them are equivalent.
 
 use itertools::Itertools;
-use regex_lite::Regex;
 use rustc_hash::FxHashMap;
 
 use super::{FaultModel, FaultOptions};
-use crate::netlist::{Effect, Fault, Gate, GateKind, Net, Netlist, Node, Site};
+use crate::netlist::{Effect, Fault, Gate, GateKind, Net, NetPattern, Netlist, Node, Site};
 use crate::{Error, Result};
 
 /// Over all orders up to the one asked for.
@@ -175,25 +174,14 @@ impl<'a> Sites<'a> {
             Site::Net(net) | Site::Pin { reader: net, .. } => &self.names[net.index()],
             Site::Output(bit) => &self.outputs[bit].1,
         };
-        let compile = |pattern: &String| {
-            let stem = pattern.split('*').map(regex_lite::escape).join(".*");
-            let regex = Regex::new(&format!(r"^{stem}($|[.\[~])")).ok();
-            regex
-                .filter(|regex| faults.iter().any(|fault| regex.is_match(owner(fault))))
-                .ok_or_else(|| {
-                    Error::unknown(
-                        "fault site",
-                        pattern,
-                        &faults.iter().map(owner).unique().collect_vec(),
-                    )
-                })
-        };
-        let (only, except): (Vec<Regex>, Vec<Regex>) = (
+        let names = faults.iter().map(owner).collect_vec();
+        let compile = |text: &String| NetPattern::among(text, "fault site", &names);
+        let (only, except): (Vec<NetPattern>, Vec<NetPattern>) = (
             options.only.iter().map(compile).try_collect()?,
             options.except.iter().map(compile).try_collect()?,
         );
-        let matches = |patterns: &[Regex], fault: &Fault| {
-            patterns.iter().any(|regex| regex.is_match(owner(fault)))
+        let matches = |patterns: &[NetPattern], fault: &Fault| {
+            patterns.iter().any(|pattern| pattern.matches(owner(fault)))
         };
         faults
             .retain(|fault| (only.is_empty() || matches(&only, fault)) && !matches(&except, fault));

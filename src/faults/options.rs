@@ -38,6 +38,7 @@ pub struct FaultOptions {
     pub(super) stimulus: Option<PathBuf>,
     pub(super) strike_at: Option<usize>,
     pub(super) simulate_only: bool,
+    pub(super) follows_upsets: bool,
     pub(super) shard: Option<Shard>,
 }
 
@@ -59,6 +60,7 @@ impl FaultOptions {
             stimulus: None,
             strike_at: None,
             simulate_only: false,
+            follows_upsets: true,
             shard: None,
         }
     }
@@ -132,6 +134,15 @@ impl FaultOptions {
     /// Whether to skip the proofs, which leaves all but the silent faults undecided.
     pub fn simulate_only(self, simulate_only: bool) -> Self {
         Self { simulate_only, ..self }
+    }
+
+    pub(crate) fn with_model(self, model: FaultModel) -> Self {
+        Self { model, ..self }
+    }
+
+    /// Whether to ask which faults are latent.
+    pub(crate) fn follow_upsets(self, follows_upsets: bool) -> Self {
+        Self { follows_upsets, ..self }
     }
 
     /// Does one part of the work.

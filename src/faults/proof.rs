@@ -17,6 +17,8 @@ use crate::prove::{Outcome, equal_latches, prove_never};
 
 /// A fault that can reach more flip-flops than this is left to the exact method.
 const MAX_SPREAD: usize = 256;
+/// In a larger circuit, only flip-flops that are built alike are found to be equal.
+const MAX_PROVED_LATCHES: usize = 500;
 
 /// One cycle of the sound circuit, in any state that keeps its equal flip-flops equal. Each
 /// question adds the few gates that its fault changes, and takes them away again.
@@ -35,7 +37,7 @@ impl<'a> Prover<'a> {
         let choices = machine.add_free(setup.environment.choices());
         let free = setup.environment.apply(&mut machine.graph, &choices);
         machine.add_netlist(setup.netlist, &free);
-        let state = equal_latches(&machine, budget);
+        let state = equal_latches(&machine, machine.latches.len() <= MAX_PROVED_LATCHES, budget);
         let mut graph = machine.graph;
         let frame = Frame::new(&mut graph, setup.netlist, &free, &state);
         let sound = Sound::new(setup.netlist, &setup.sites, frame, state);

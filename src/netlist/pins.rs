@@ -22,6 +22,18 @@ impl Netlist {
         Self { pins: roles.into_iter().map(|(name, role)| (role, name)).collect(), ..self }
     }
 
+    /// The output bits of a chip that are not always driven.
+    pub(crate) fn floating_outputs(&self) -> Vec<&String> {
+        let driven = |role: &PinRole| {
+            if let PinRole::Enable(pin) = role {
+                self.pins.get(&PinRole::Driven(*pin))
+            } else {
+                None
+            }
+        };
+        self.pins.keys().filter_map(driven).collect()
+    }
+
     /// Two chips with one list of ports, a bit for each role that either has. None if one is no chip.
     pub(crate) fn aligned_by_pin(a: &Self, b: &Self) -> Option<[Self; 2]> {
         if a.pins.is_empty() || b.pins.is_empty() {

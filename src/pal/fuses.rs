@@ -148,6 +148,12 @@ impl Chip {
         if layout == Layout::V10 {
             (chip.reset, chip.preset) = (chip.row(fuses, 0), chip.row(fuses, PRESET_ROW));
         }
+        // Pins 15 and 16 of simple mode drive a constant when they are unused, which makes no output.
+        chip.cells.retain(|&pin, cell| {
+            layout != Layout::V8(PalMode::Simple)
+                || !fuses[AC1 + layout.place(pin)]
+                || !cell.sum.is_empty()
+        });
         let read = chip.pins_read();
         chip.cells.retain(|pin, cell| {
             is_possible(&cell.enable) || cell.is_registered && read.contains(pin)

@@ -182,6 +182,9 @@ impl PalFit {
             Some(used) => used.signal.as_str(),
             None if pin == last => "VCC",
             None if pin == last / 2 => "GND",
+            None if chip.mode == Some(PalMode::Simple) && [15, 16].contains(&pin) => {
+                "(driven: leave open)"
+            }
             None => "-",
         };
         let width = (1..=last / 2).map(|pin| name(pin).len()).max().unwrap_or(0) + 4;
@@ -243,7 +246,8 @@ fn notes(source: &Netlist, device: Device) -> Vec<String> {
     unset
         .into_iter()
         .chain(
-            (is_16v8 && source.clock().is_some()).then(|| "Connect `oe_n` to ground.".to_owned()),
+            (is_16v8 && source.clock().is_some())
+                .then(|| "Connect pin 11 of each chip in registered mode to ground.".to_owned()),
         )
         .collect()
 }

@@ -14,7 +14,7 @@ impl Module {
         module.clock = netlist.clock().cloned();
         let mut nets = vec![Expr::filled(false, Width::Bit); netlist.net_count()];
         for port in netlist.inputs() {
-            let input = module.copy_port(Direction::Input, port);
+            let input = module.port_like(Direction::Input, port.name(), port);
             port.nets()
                 .iter()
                 .enumerate()
@@ -23,7 +23,7 @@ impl Module {
         let outputs = netlist
             .outputs()
             .iter()
-            .map(|port| module.copy_port(Direction::Output, port))
+            .map(|port| module.port_like(Direction::Output, port.name(), port))
             .collect_vec();
         for ((net, node), name) in netlist.nodes().zip(netlist.net_names()) {
             nets[net.index()] = match node {
@@ -44,13 +44,13 @@ impl Module {
         module
     }
 
-    fn copy_port(&mut self, direction: Direction, port: &Port) -> Expr {
+    pub fn port_like(&mut self, direction: Direction, name: &str, port: &Port) -> Expr {
         let width = if port.numbering() == Numbering::Scalar {
             Width::Bit
         } else {
             Width::Bits(port.width())
         };
-        let signal = self.port(direction, port.name(), width, "");
+        let signal = self.port(direction, name, width, "");
         self.signals[signal.signal_id().0].numbering = port.numbering();
         signal
     }

@@ -1,25 +1,12 @@
 //! Pieces that several systems are made of.
 
-use std::sync::Arc;
-
+use crate::Bits;
 use crate::netlist::{Control, ResetKind};
 use crate::rtl::{Clocked, Expr, Module, Register, Width};
-use crate::{Bits, CellKind, CellOptions};
 
 /// The width of a counter that must reach `value`.
 pub(super) fn bits_for(value: usize) -> usize {
     value.max(1).ilog2() as usize + 1
-}
-
-/// A cell as a part, which synthesis must keep apart from its copies.
-pub(super) fn cell(name: String, kind: CellKind, n: usize, width: usize) -> Arc<Module> {
-    let module = CellOptions::new(kind)
-        .n(n)
-        .width(width)
-        .build()
-        .expect("a system asks for no impossible cell")
-        .into_module();
-    Arc::new(Module { name, is_kept: true, ..module })
 }
 
 /// Registers that start at 0, and go back there at a clock edge while `reset` is high.

@@ -32,7 +32,7 @@ struct Scheme<'a> {
 
 impl Scheme<'_> {
     fn voter(&self, kind: CellKind) -> Arc<Module> {
-        parts::cell(
+        crate::cells::part(
             format!("{}_voter", self.module.name),
             kind,
             self.settings.n,

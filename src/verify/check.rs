@@ -45,6 +45,10 @@ pub fn check(
     let binding = Binding::infer(netlist, cell, map, &held)?;
     held.retain(|control| !binding.inputs.iter().flat_map(Signal::nets).contains(&control.net));
     let mut report = Checker::new(netlist, &binding, &held, Choices::Free, &budget).report()?;
+    let floating = Some(netlist.floating_outputs()).filter(|names| !names.is_empty());
+    report.warnings.extend(floating.map(|names| {
+        format!("{} can float, which is taken as 0; a pull-up would make it 1", list(&names))
+    }));
     report.warnings.extend(held.iter().filter_map(HeldControl::warning));
     report.warnings.extend(cell.register.map(|_| {
         "`--register` is not checked: each output is checked at the latency that it has".to_owned()

@@ -32,7 +32,9 @@ pub fn equiv(a: &Netlist, b: &Netlist, by: MatchBy, options: &Options) -> Result
     let aligned = Netlist::aligned_by_pin(a, b).filter(|_| by == MatchBy::Name);
     let (pairing, by) = if aligned.is_some() { ("pin", MatchBy::Order) } else { (by.as_str(), by) };
     let [a, b] = aligned.as_ref().map_or([a, b], |both| both.each_ref());
-    check_clocks(a, b)?;
+    if aligned.is_none() {
+        check_clocks(a, b)?;
+    }
     let b_inputs = paired(a.inputs(), b.inputs(), by, "input")?;
     let b_outputs = paired(a.outputs(), b.outputs(), by, "output")?;
 

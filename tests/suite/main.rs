@@ -2,6 +2,8 @@
 
 mod support;
 
+#[cfg(feature = "rust-hdl")]
+mod bridge;
 mod cases;
 mod cells;
 mod command_line;
@@ -9,6 +11,7 @@ mod corpus;
 mod designs;
 mod emitted_hdl;
 mod faults;
+mod harden;
 mod hdl_input;
 mod identify;
 mod large;

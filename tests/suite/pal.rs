@@ -8,7 +8,8 @@ use crate::netlist_formats::as_saved;
 use crate::support::{Folder, ROOT, corpus};
 
 /// Each fits one chip, and between them they use every mode, both polarities and feedback.
-const ONE_CHIP: [(&str, &str); 8] = [
+const ONE_CHIP: [(&str, &str); 9] = [
+    ("majority", "simple"),
     ("error-detector", "simple"),
     ("majority --n 5", "simple"),
     ("threshold --n 9 --k 2 --mode complex", "complex"),
@@ -261,4 +262,18 @@ proptest! {
         prop_assert_eq!(&fitted["proof"]["verdict"], "pass");
         folder.outvote("equiv f_u1.pds f_u1.jed").exits(0);
     }
+}
+
+#[test]
+fn a_port_is_never_wired_to_the_enable_pin_for_its_name() {
+    let folder =
+        Folder::with("d.bench", "INPUT(a)\nINPUT(oe_n)\nOUTPUT(q)\nd = XOR(a, oe_n)\nq = DFF(d)\n");
+    assert!(
+        fit(&folder, "d.bench")["chips"][0]["pins"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|used| used["signal"].to_string())
+            .all_unique()
+    );
 }

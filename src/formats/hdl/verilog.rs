@@ -129,7 +129,8 @@ impl Printer<'_> {
 
     fn declarations(&mut self) {
         let kind = |id: &SignalId| {
-            let keyword = if self.is_register[id.0] { "reg " } else { "wire" };
+            let register = if self.module.is_kept { "(* preserve *) reg " } else { "reg " };
+            let keyword = if self.is_register[id.0] { register } else { "wire" };
             format!("{keyword} {}", range(self.module.signal(*id)))
         };
         for (start, ids) in &self.module.internal_signals().into_iter().chunk_by(kind) {

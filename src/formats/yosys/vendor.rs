@@ -64,6 +64,8 @@ impl Primitive<'_, '_> {
             "CCU2C" => ("COUT", self.ecp5_carry()),
             "ALU" if has("I0 I1 I3 CIN SUM COUT") => ("COUT", self.gowin_carry()),
             "CARRY4" => return self.xilinx_carry().map(|()| true),
+            "ICESTORM_LC" => return self.ice40_logic_cell(),
+            "SB_IO" => return self.ice40_pad(),
             "TRELLIS_FF" => return self.ecp5_flip_flop(),
             "FDRE" | "FDSE" | "FDCE" | "FDPE" | "FDRE_1" | "FDSE_1" | "FDCE_1" | "FDPE_1" => {
                 return self.xilinx_flip_flop();
@@ -159,6 +161,56 @@ impl Primitive<'_, '_> {
             initial: Some(false),
         };
         self.store("Q", storage)
+    }
+
+    /// A LUT, a carry and a flip-flop, as nextpnr packs them.
+    fn ice40_logic_cell(&mut self) -> Result<bool> {
+        let (parameters, lookup) =
+            (&self.cell.parameters, self.lookup_on("LUT_INIT", &LUT_PINS[..4])?);
+        let is = |name| parameters.is_set(name);
+        self.drive("LO", lookup)?;
+        if is("CARRY_ENABLE") {
+            let carry = if is("CIN_CONST") {
+                self.constant(is("CIN_SET"))
+            } else {
+                self.input_or("CIN", false)
+            }?;
+            let pins = [self.input_or("I1", false)?, self.input_or("I2", false)?, carry];
+            self.carry(&pins).and_then(|carry| self.drive("COUT", carry))?;
+        }
+        if !is("DFF_ENABLE") {
+            return self.drive("O", lookup).map(|()| true);
+        }
+        let reset_kind = if is("ASYNC_SR") { ResetKind::Async } else { ResetKind::SyncWhenEnabled };
+        let (clock, reset_value) = (("CLK", is("NEG_CLK")), is("SET_NORESET"));
+        self.store(
+            "O",
+            Storage {
+                data: lookup,
+                clock,
+                enable: ("CEN", true),
+                reset: ("SR", true),
+                reset_kind,
+                reset_value,
+                initial: Some(false),
+            },
+        )
+    }
+
+    /// Only a plain input or a plain output.
+    fn ice40_pad(&mut self) -> Result<bool> {
+        let kind: Vec<bool> =
+            (0..6).map(|bit| self.cell.parameters.bit("PIN_TYPE", bit) == Some(true)).collect();
+        match kind[..] {
+            [true, false, false, false, false, false] => {
+                self.input("PACKAGE_PIN").and_then(|level| self.drive("D_IN_0", level))?
+            }
+            [_, _, false, true, true, false] => {
+                self.input("D_OUT_0").and_then(|level| self.drive("PACKAGE_PIN", level))?
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
     }
 
     fn ecp5_flip_flop(&mut self) -> Result<bool> {

@@ -19,6 +19,7 @@ use super::chip::{Chip, Macrocell};
 use super::device::{CLOCK_PIN, ENABLE_PIN, Layout};
 use super::{Device, PalFit, PalMode, Shortfall};
 use crate::error::counted;
+use crate::formats::unique::UniqueNames;
 use crate::netlist::Literal;
 use crate::{Error, Netlist, Options, Result};
 
@@ -241,13 +242,18 @@ impl Fitter<'_> {
             Shortfall {
                 output: packer.plan.names[equation.signal].clone(),
                 needs: format!("a {kind}macrocell of {}, on a chip with {} and {}", counted(equation.sum.len(), "term"), counted(count, "output"), counted(pins, "signal")),
-                available: format!("{} macrocells on pins {:?}, and {} pins that can be read, less those that are fixed", layout.macrocells().len(), layout.macrocells(), layout.columns().len()),
+                available: format!("{} macrocells on pins {:?}, and {} pins that can be read, less those that are fixed; registers take pin 1, and on a 16V8 pin 11", layout.macrocells().len(), layout.macrocells(), layout.columns().len()),
                 remedy: "the same design with fewer pins, chips or modes fixed".to_owned(),
             }
         })
     }
 
     fn board(&self, plan: &Plan, chips: &[Placement]) -> Board {
+        // The wiring goes by names, so no two signals may share one.
+        let mut taken = UniqueNames::default();
+        let names = plan.names.iter().map(|name| taken.fresh(name)).collect_vec();
+        let (clock, enable) =
+            (self.netlist.clock().map(|clock| taken.fresh(&clock.name)), taken.fresh("oe_n"));
         let socket = |placement: &Placement| {
             let mut chip = Chip::new(placement.layout);
             let on_pin = |literal: &Literal<usize>| Literal {
@@ -269,20 +275,17 @@ impl Fitter<'_> {
                     },
                 );
             }
-            chip.names = placement
-                .pins
-                .iter()
-                .map(|(&signal, &pin)| (pin, plan.names[signal].clone()))
-                .collect();
+            chip.names =
+                placement.pins.iter().map(|(&signal, &pin)| (pin, names[signal].clone())).collect();
             chip.reset = self
                 .source
                 .reset
                 .filter(|_| chip.has_registers())
                 .map(|reset| vec![on_pin(&reset)]);
-            if let Some(clock) = self.netlist.clock().filter(|_| chip.has_registers()) {
-                chip.names.insert(CLOCK_PIN, clock.name.clone());
+            if let Some(clock) = clock.as_ref().filter(|_| chip.has_registers()) {
+                chip.names.insert(CLOCK_PIN, clock.clone());
                 chip.names.extend(
-                    (placement.layout != Layout::V10).then(|| (ENABLE_PIN, "oe_n".to_owned())),
+                    (placement.layout != Layout::V10).then(|| (ENABLE_PIN, enable.clone())),
                 );
             }
             Socket {
@@ -294,10 +297,6 @@ impl Fitter<'_> {
                     .collect::<BTreeMap<_, _>>(),
             }
         };
-        Board {
-            sockets: chips.iter().map(socket).collect(),
-            names: plan.names.clone(),
-            outputs: plan.outputs.clone(),
-        }
+        Board { sockets: chips.iter().map(socket).collect(), names, outputs: plan.outputs.clone() }
     }
 }

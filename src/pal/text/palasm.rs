@@ -151,6 +151,9 @@ impl<'a> Parser<'a> {
         if ["NC", "GND", "VCC"].contains(&name.to_uppercase().as_str()) {
             return Ok(());
         }
+        if self.chip.layout.is_power(pin) || name.eq_ignore_ascii_case("LATCHED") {
+            return Err(self.error(format!("`{name}` is not possible here: this device has no latches, and its power pins are `GND` and `VCC`")));
+        }
         let port = if is_active_low { format!("{name}_n") } else { name.to_owned() };
         let is_repeated = self
             .pins
@@ -212,9 +215,7 @@ impl<'a> Parser<'a> {
                 true
             }
             _ => {
-                return Err(Error::new(format!(
-                    "this device cannot have this equation for `{name}`"
-                ))
+                return Err(Error::new(format!("this device cannot have this equation for `{name}`")).with_help("outputs are on macrocell pins, an enable or reset is one term, and the clock is pin 1")
                 .at(Place::line(self.file, line)));
             }
         };

@@ -10,6 +10,7 @@ use crate::prove::{Claim, Evidence, Outcome, prove, sample};
 const RANDOM_ROUNDS: usize = 8;
 
 /// A guess: the latches of a class always differ from their initial values together.
+#[derive(Clone)]
 pub(super) struct Classes {
     /// In the order of their nodes, each with its position in the machine.
     latches: Vec<(usize, Latch)>,
@@ -65,6 +66,30 @@ impl Classes {
         }
         self.leaders = (0..self.latches.len()).map(Some).collect();
         Evidence::default()
+    }
+
+    /// Splits classes until the latches of each have the very same next state. It needs no solver.
+    pub fn split_by_structure(&mut self, machine: &Machine) {
+        let nexts = machine
+            .latches
+            .iter()
+            .map(|latch| Claim::never(latch.next ^ latch.initial))
+            .collect_vec();
+        loop {
+            let changes = self
+                .merged(machine, &nexts)
+                .1
+                .into_iter()
+                .map(|claim| claim.actual)
+                .zip(&machine.latches);
+            let code = |(lit, latch): (Lit, &Latch)| {
+                (2 * lit.node() as u64 + u64::from(lit.is_inverted()))
+                    ^ u64::from(latch.initial).wrapping_neg()
+            };
+            if !self.split(&changes.map(code).collect_vec()) {
+                return;
+            }
+        }
     }
 
     /// For each node that is a latch and leads no class, what it equals.

@@ -27,6 +27,11 @@ pub(crate) fn prove_always(machine: &Machine, claims: &[Claim], budget: &Budget)
     if let Some(trace) = run_randomly(&machine, &claims, &mut classes) {
         return Outcome::Refuted(trace, Engine::Sim);
     }
+    let mut alike = classes.clone();
+    alike.split_by_structure(&machine);
+    if alike.merged(&machine, &claims).1.iter().all(|claim| claim.actual == claim.expected) {
+        return Outcome::Proved(Default::default());
+    }
     let evidence = classes.prove(&machine, budget);
     let (mut merged, claims) = classes.merged(&machine, &claims);
     match prove(&merged.graph, &claims, budget) {
@@ -44,13 +49,18 @@ pub(crate) fn prove_always(machine: &Machine, claims: &[Claim], budget: &Budget)
 }
 
 /// For each latch, a constant or an earlier latch that it always equals, or else itself.
-pub(crate) fn equal_latches(machine: &Machine, budget: &Budget) -> Vec<Lit> {
+/// Unless it `is_thorough`, only latches that are built alike are found.
+pub(crate) fn equal_latches(machine: &Machine, is_thorough: bool, budget: &Budget) -> Vec<Lit> {
     if machine.latches.is_empty() {
         return Vec::new();
     }
     let mut classes = correspondence::Classes::new(machine);
     run_randomly(machine, &[], &mut classes);
-    classes.prove(machine, budget);
+    if is_thorough {
+        classes.prove(machine, budget);
+    } else {
+        classes.split_by_structure(machine);
+    }
     let stand_ins = classes.stand_ins(machine);
     machine
         .latches

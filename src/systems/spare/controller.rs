@@ -89,7 +89,7 @@ pub(super) fn place(
         });
         let (stored, restarts): (Vec<Expr>, Vec<Expr>) =
             copies.map(|outputs| (outputs[0].clone(), outputs[1].clone())).unzip();
-        let voter = parts::cell(
+        let voter = crate::cells::part(
             format!("{}_state_voter", module.name),
             CellKind::Majority,
             3,

@@ -8,7 +8,7 @@ use itertools::Itertools;
 pub(super) use properties::properties;
 
 use super::options::Settings;
-use super::parts;
+
 use crate::CellKind;
 use crate::cells::at_least;
 use crate::rtl::{Expr, Module, Width};
@@ -40,7 +40,7 @@ pub(super) fn module(name: &str, settings: &Settings) -> Module {
     };
     let seats = (0..settings.n).map(&mut switch).collect_vec();
     let voter =
-        parts::cell(format!("{name}_voter"), CellKind::Majority, settings.n, settings.width);
+        crate::cells::part(format!("{name}_voter"), CellKind::Majority, settings.n, settings.width);
     let vote = module.instance("voter", &voter, &seats).remove(0);
 
     module.comment("Detectors: each processor against the vote, seated or not.");

@@ -1,0 +1,132 @@
+use std::path::PathBuf;
+
+use outvote::{FaultModel, FaultOptions, Flag, HardenOptions, Verdict, Voting};
+
+use super::console::{Console, Failure, Result};
+use super::convert::Destination;
+use super::keyword;
+use super::source::ReadArgs;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Ports {
+    Single,
+    Replicated,
+}
+
+/// Make a design redundant, and prove that it still behaves and masks every upset
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  outvote harden counter.v --flags mismatch -o counter_tmr.v")]
+pub struct Harden {
+    /// HDL files, or one netlist
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The number of replicas: 3 or 5
+    #[arg(long, default_value = "3")]
+    n: usize,
+    /// Where to vote
+    #[arg(long, default_value = "registers", value_parser = keyword(Voting::ALL))]
+    vote: Voting,
+    /// Whether each replica has inputs of its own
+    #[arg(long, default_value = "single")]
+    inputs: Ports,
+    /// Whether each replica has outputs of its own
+    #[arg(long, default_value = "single")]
+    outputs: Ports,
+    /// Add the outputs err or mismatch
+    #[arg(long, value_delimiter = ',', value_parser = keyword(Flag::ALL), hide_possible_values = true)]
+    flags: Vec<Flag>,
+    /// Leave these flip-flops single: a register, an instance, or a pattern with *
+    #[arg(long, value_name = "PATTERN")]
+    except: Vec<String>,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl Harden {
+    pub fn run(self, console: &Console) -> Result {
+        let file = self
+            .destination
+            .output
+            .as_ref()
+            .ok_or_else(|| Failure::new("no file to write is given", "add `-o FILE`"))?;
+        if self.files.iter().any(|source| {
+            source
+                .canonicalize()
+                .is_ok_and(|source| file.canonicalize().is_ok_and(|file| file == source))
+        }) {
+            return Err(Failure::new(
+                format!("`{}` is the source", file.display()),
+                "write the hardened design to another file",
+            ));
+        }
+        let settings = HardenOptions::default().n(self.n).voting(self.vote);
+        let settings = settings
+            .replicate_inputs(self.inputs == Ports::Replicated)
+            .replicate_outputs(self.outputs == Ports::Replicated);
+        let settings = self.except.iter().fold(
+            self.flags.iter().copied().fold(settings, HardenOptions::flag),
+            HardenOptions::except,
+        );
+        let language = self.destination.language()?;
+        let hardened =
+            outvote::harden(&self.read.read(&self.files, console)?, &settings, &console.options())?;
+        if hardened.report.verdict == Verdict::Pass {
+            let content = hardened.emit(language)?;
+            outvote::write_file(file, |out| out.write_all(&content))?;
+        }
+        console.warn(&hardened.report.warnings);
+        console.print(&hardened)?;
+        Ok(hardened.report.verdict.into())
+    }
+}
+
+/// Find the flip-flops that a synthesised netlist leaves unprotected, and what was merged
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  outvote audit synthesised.json --source counter_tmr.v")]
+pub struct Audit {
+    /// The netlist from after synthesis
+    #[arg(value_name = "NETLIST")]
+    netlist: PathBuf,
+    /// A file of the design that it was made from; `--top` and `--param` are for these
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    source: Vec<PathBuf>,
+    /// An output that is a flag, not data; !PORT if it is active low
+    #[arg(long, value_name = "PORT")]
+    flag: Vec<String>,
+    /// Outputs that are copies of one another, and are voted on outside
+    #[arg(long, value_name = "A,B,C")]
+    voted: Vec<String>,
+    /// Flip-flops of the netlist that are meant to be unprotected
+    #[arg(long, value_name = "PATTERN")]
+    except: Vec<String>,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl Audit {
+    pub fn run(self, console: &Console) -> Result {
+        let source =
+            (!self.source.is_empty()).then(|| self.read.read(&self.source, console)).transpose()?;
+        let own = if source.is_some() {
+            ReadArgs { top: None, param: Vec::new(), ..self.read }
+        } else {
+            self.read
+        };
+        let faults =
+            self.flag.iter().fold(FaultOptions::new(FaultModel::Upset), FaultOptions::flag);
+        let faults = self
+            .except
+            .iter()
+            .fold(self.voted.iter().fold(faults, FaultOptions::voted), FaultOptions::except);
+        let audit = outvote::audit(
+            &own.read(&[self.netlist], console)?,
+            source.as_ref(),
+            &faults,
+            &console.options(),
+        )?;
+        console.print(&audit)?;
+        Ok(audit.verdict.into())
+    }
+}

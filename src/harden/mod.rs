@@ -1,0 +1,187 @@
+//! Makes a design redundant with a proof, and checks that synthesis left it so.
+
+mod audit;
+mod build;
+mod proof;
+
+use std::fmt;
+
+pub use audit::{Audit, MergedGroup, audit};
+use serde::Serialize;
+
+use crate::error::{counted, list};
+use crate::files::GENERATED_MARK;
+use crate::keyword::keyword_enum;
+use crate::rtl::Module;
+use crate::{Error, Flag, Language, Netlist, Options, Report, Result, Stats, Verdict};
+
+keyword_enum! {
+    /// Where the replicas are voted on.
+    pub enum Voting as "place to vote" {
+        /// After every flip-flop, by a voter for each replica, and at the outputs.
+        Registers = "registers",
+        /// At the outputs only. An upset may then stay in its replica for good.
+        Outputs = "outputs",
+    }
+}
+
+/// How to harden a design.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct HardenOptions {
+    n: usize,
+    voting: Voting,
+    replicates_inputs: bool,
+    replicates_outputs: bool,
+    flags: Vec<Flag>,
+    except: Vec<String>,
+}
+
+/// Three replicas, voted at their registers, behind the ports of the original.
+impl Default for HardenOptions {
+    fn default() -> Self {
+        Self {
+            n: 3,
+            voting: Voting::Registers,
+            replicates_inputs: false,
+            replicates_outputs: false,
+            flags: Vec::new(),
+            except: Vec::new(),
+        }
+    }
+}
+
+impl HardenOptions {
+    /// The number of replicas: 3 or 5.
+    pub fn n(self, n: usize) -> Self {
+        Self { n, ..self }
+    }
+
+    /// Where they are voted on.
+    pub fn voting(self, voting: Voting) -> Self {
+        Self { voting, ..self }
+    }
+
+    /// Whether each input `a` becomes `a_1`, `a_2` and so on. The clock stays single.
+    pub fn replicate_inputs(self, replicates_inputs: bool) -> Self {
+        Self { replicates_inputs, ..self }
+    }
+
+    /// Whether each output does, with no voter after it.
+    pub fn replicate_outputs(self, replicates_outputs: bool) -> Self {
+        Self { replicates_outputs, ..self }
+    }
+
+    /// Adds the output `err` or `mismatch`.
+    pub fn flag(mut self, flag: Flag) -> Self {
+        self.flags.push(flag);
+        self
+    }
+
+    /// Leaves the flip-flops that match single: a register, an instance, or a pattern with `*`.
+    pub fn except(mut self, pattern: impl Into<String>) -> Self {
+        self.except.push(pattern.into());
+        self
+    }
+}
+
+/// A hardened design with its proof. It prints as the command line shows it.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+#[must_use]
+pub struct Hardened {
+    /// What was proved of it.
+    #[serde(flatten)]
+    pub report: Report,
+    /// The size of the original.
+    pub before: Stats,
+    /// Its own size.
+    pub after: Stats,
+    /// The flip-flops that were left single.
+    pub unprotected: Vec<String>,
+    /// What one fault can still break, in words.
+    pub single_points_of_failure: Vec<String>,
+    #[serde(skip)]
+    module: Module,
+}
+
+/// Replicates a design and votes on it. Then it proves that the result behaves as the original
+/// does, and that it masks every single upset.
+pub fn harden(netlist: &Netlist, settings: &HardenOptions, options: &Options) -> Result<Hardened> {
+    if ![3, 5].contains(&settings.n) {
+        return Err(Error::new(format!(
+            "a design cannot be hardened with {} replicas",
+            settings.n
+        ))
+        .with_help("use 3 or 5"));
+    }
+    if settings.flags.contains(&Flag::NoMajority) {
+        return Err(Error::new("a hardened design has no flag `no_majority`")
+            .with_help("its flags are `err` and `mismatch`"));
+    }
+    let (original, names) = (netlist.without_undefined(), netlist.net_names());
+    let single = build::excepted(&original, &names, &settings.except)?;
+    let module = build::module(&original, &single, settings)?;
+    let mut report = proof::report(&original, &module, settings, options)?;
+    if netlist.free_nets().len() > netlist.input_nets().count() {
+        report.notes.push("Undefined (x) values of the original are taken as 0.".to_owned());
+    }
+    if settings.voting == Voting::Outputs && netlist.clock().is_some() {
+        report.warnings.push("upsets are latent: nothing puts a replica right, so a second upset can defeat the vote".to_owned());
+    }
+    let unprotected: Vec<String> = single.iter().map(|net| names[net.index()].clone()).collect();
+    let remaining = [
+        (!settings.replicates_inputs).then(|| "the inputs".to_owned()),
+        netlist.clock().map(|clock| format!("the clock `{}`", clock.name)),
+        (!settings.replicates_outputs).then(|| {
+            format!("the voters of the {}", counted(netlist.output_nets().count(), "output bit"))
+        }),
+        (!single.is_empty())
+            .then(|| format!("the unprotected flip-flops {} and their voters", list(&unprotected))),
+    ];
+    let single_points_of_failure = remaining.into_iter().flatten().collect();
+    Ok(Hardened {
+        report,
+        before: netlist.stats(),
+        after: module.elaborate()?.stats(),
+        unprotected,
+        single_points_of_failure,
+        module,
+    })
+}
+
+impl Hardened {
+    /// The gates.
+    pub fn netlist(&self) -> Result<Netlist> {
+        self.module.elaborate()
+    }
+
+    /// The design as the content of a file. It is refused unless the verdict is a pass.
+    pub fn emit(&self, language: Language) -> Result<Vec<u8>> {
+        if self.report.verdict != Verdict::Pass {
+            return Err(Error::new("the hardened design is not proved, so it is not written"));
+        }
+        self.module.emit(language, &format!("{GENERATED_MARK} harden."))
+    }
+}
+
+impl fmt::Display for Hardened {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { report, before, after, single_points_of_failure, .. } = self;
+        write!(f, "{report:#}")?;
+        writeln!(
+            f,
+            "  Gates: {} become {}. Flip-flops: {} become {}. Depth: {} becomes {}.",
+            before.gates,
+            after.gates,
+            before.flip_flops,
+            after.flip_flops,
+            before.depth,
+            after.depth
+        )?;
+        single_points_of_failure
+            .iter()
+            .try_for_each(|part| writeln!(f, "  Still a single point of failure: {part}"))?;
+        write!(f, "verdict: {}", report.verdict)
+    }
+}
