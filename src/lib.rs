@@ -1,4 +1,24 @@
 //! Generates voter logic for fault-tolerant hardware, and checks it exhaustively at gate level.
+//!
+//! Everything meets in a [`Netlist`]. It comes from a [`Cell`], a [`System`] or [`read`], and goes to
+//! [`check`], [`equiv`], [`identify`], a fault [`Campaign`], [`harden`] or [`fit_pal`]. A question about
+//! it has one of three [`Verdict`]s, and bad input is an [`Error`]. Nothing here prints or exits.
+//!
+//! A `build.rs` can generate a voter, prove it, and hand it to the rest of the build:
+//!
+//! ```
+//! use outvote::{CellKind, CellOptions, Flag, Language, Options, Verdict};
+//!
+//! let voter = CellOptions::new(CellKind::Majority).width(32).flag(Flag::Err).build()?;
+//! assert_eq!(voter.verify(&Options::default())?.verdict, Verdict::Pass);
+//!
+//! # let scratch = tempfile::tempdir()?;
+//! # let folder = scratch.path();
+//! // In a build script, `folder` is what `OUT_DIR` names.
+//! let verilog = voter.emit(Language::Verilog)?;
+//! outvote::write_file(folder.join("voter.v"), |out| out.write_all(&verilog))?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod bits;
 mod cells;

@@ -22,12 +22,12 @@ module traffic_light_processor (
 );
 
   wire is_ready, steps;
-  reg  [0:0] n_work;
+  (* preserve *) reg  [0:0] n_work;
   wire step_is_last;
-  reg  [3:0] step;
+  (* preserve *) reg  [3:0] step;
   wire frame_ends, is_last_frame, waits;
   wire [2:0] following;
-  reg  [2:0] phase, frames;
+  (* preserve *) reg  [2:0] phase, frames;
   wire [5:0] frame;
   wire [2:0] position;
   wire data;
@@ -123,7 +123,7 @@ module traffic_light_core_control (
   wire [3:0] has_erred_now, erred_before_now;
   wire [6:0] decisions_now;
   wire has_restarted_now, has_failed, flash_ends, starts_again, clears;
-  reg  has_restarted;
+  (* preserve *) reg  has_restarted;
   wire [3:0] errs;
   wire decides, window_ends;
   wire [3:0] x1_count;
@@ -137,12 +137,12 @@ module traffic_light_core_control (
   wire [3:0] spare_next_count, faulty_next;
   wire spare_is_free, spare_takes1, spare_takes2, spare_takes3;
   wire [2:0] seated_next;
-  reg  [3:0] faulty;
-  reg  [2:0] seated;
-  reg  [15:0] counts;
-  reg  [2:0] flashes;
-  reg  [3:0] has_erred, erred_before;
-  reg  [6:0] decisions;
+  (* preserve *) reg  [3:0] faulty;
+  (* preserve *) reg  [2:0] seated;
+  (* preserve *) reg  [15:0] counts;
+  (* preserve *) reg  [2:0] flashes;
+  (* preserve *) reg  [3:0] has_erred, erred_before;
+  (* preserve *) reg  [6:0] decisions;
   initial has_restarted = 1'b0;
   initial faulty = 4'b0000;
   initial seated = 3'b000;

@@ -73,7 +73,7 @@ impl Prover<'_> {
             .collect_vec();
         let (differs, will_differ) = (self.graph.any(now), self.graph.any(next));
         let heals = [Claim::never(self.graph.and(differs, !will_differ))];
-        runs::steady_choices(&self.setup.environment).iter().any(|values| {
+        runs::steady_choices(self.setup.environment).iter().any(|values| {
             let hold = |(&input, &value): (&Lit, &bool)| Substitution {
                 input,
                 value: Lit::constant(value),

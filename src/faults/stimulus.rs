@@ -121,12 +121,11 @@ fn from_vcd(
                     .zip(bits)
                     .for_each(|(value, bit)| *value = bit);
                 has_changed = true;
-            } else if let (Some(own), Some(&level)) = (netlist.clock(), digits.last()) {
-                if (std::mem::replace(&mut clock, level), level)
+            } else if let (Some(own), Some(&level)) = (netlist.clock(), digits.last())
+                && (std::mem::replace(&mut clock, level), level)
                     == (own.falling.into(), (!own.falling).into())
-                {
-                    emit(&settled)?;
-                }
+            {
+                emit(&settled)?;
             }
         }
     }

@@ -29,7 +29,7 @@ pub(crate) fn read(bytes: &[u8], file: &Path) -> Result<Netlist> {
         check_header(text.as_bytes(), file)?;
         ascii::Parser::from_read(text.as_bytes(), Default::default()).and_then(ascii::Parser::parse)
     };
-    let aig = aig.map_err(|error| syntax_error(error, file))?;
+    let aig = aig.map_err(|error| syntax_error(*error, file))?;
     let symbols =
         aig.symbols.iter().map(|symbol| (symbol_key(symbol.target), &*symbol.name)).collect();
     Reader { draft: Draft::new(), file, is_binary, symbols, wires: FxHashMap::default() }
@@ -65,8 +65,8 @@ fn check_header(bytes: &[u8], file: &Path) -> Result<()> {
     Err(error.at(Place::line(file, 1)))
 }
 
-fn syntax_error(error: ParseError, file: &Path) -> Error {
-    match *error {
+fn syntax_error(error: InnerParseError, file: &Path) -> Error {
+    match error {
         InnerParseError::SyntaxError(error) => {
             Error::new(format!("not valid AIGER: {}", error.msg))
                 .with_help("is the file cut short? Every line must end with a line break")

@@ -12,6 +12,7 @@ use crate::logic::{Lit, Machine};
 use crate::netlist::{Net, Node};
 use crate::options::Budget;
 use crate::prove::equal_latches;
+use crate::verify::reset_state;
 use crate::{Campaign, FaultClass, FaultModel, FaultOptions, Netlist, Options, Result, Verdict};
 
 /// More copies than this may be equal by chance, and merging those does no harm.
@@ -98,7 +99,10 @@ fn merges(source: &Netlist, netlist: &Netlist, budget: &Budget) -> [Vec<MergedGr
             .map(|name| *inputs.entry(name).or_insert_with(|| machine.add_free(1)[0]))
             .collect_vec();
         free.resize(own.free_nets().len(), Lit::FALSE);
-        machine.add_netlist(own, &free);
+        // Synthesis may give a flip-flop without an initial value any, so both start from reset.
+        let mut started = own.clone();
+        started.override_initial_values(&reset_state(own));
+        machine.add_netlist(&started, &free);
     }
     let mut leaders = equal_latches(&machine, true, budget).into_iter().map(Lit::node);
     let [before, after] = [source, netlist].map(|own| {

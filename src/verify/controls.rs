@@ -108,6 +108,15 @@ pub(crate) fn forced_state(netlist: &Netlist, held: &[HeldControl]) -> Vec<Optio
     forced
 }
 
+/// The value that each flip-flop comes to while every reset is on, if it comes to one.
+pub(crate) fn reset_state(netlist: &Netlist) -> Vec<Option<bool>> {
+    let resets = find(netlist).into_iter().filter(|control| control.is_reset);
+    forced_state(
+        netlist,
+        &resets.map(|reset| HeldControl { value: !reset.value, ..reset }).collect_vec(),
+    )
+}
+
 /// The flip-flops that only carry a reset, such as its synchroniser, as they are once it is over.
 pub(super) fn after_reset(netlist: &Netlist, held: &[HeldControl]) -> Vec<Option<bool>> {
     let with = |is_active: bool| {

@@ -11,6 +11,8 @@ use crate::{Bits, CellKind, CellOptions, Flag, Port};
 const SAMPLES: usize = 400;
 const MAX_SAMPLED_BITS: usize = 1 << 21;
 
+type Bound = (Role, Signal);
+
 pub(super) struct Sample {
     pub replicas: Vec<Bits>,
     pub output: Bits,
@@ -89,42 +91,39 @@ pub(super) fn all(
             );
         }
     }
-    let guess =
-        |(is_low, (function, spec, y)): (bool, (Function, Spec, Option<&(Role, Signal)>))| {
-            let role = *spec.outputs().last().expect("a cell has a result");
-            let signal = if role == Role::Result {
-                Signal::of_port(port)
-            } else {
-                Signal::of_port(port).by_index()
-            };
-            let own = (role, if is_low { signal.inverted() } else { signal });
-            let meaning = match (spec.only_replica, function) {
-                (Some(replica), _) => format!(
-                    "1 when replica {}, `{}`, differs from",
-                    replica + 1,
-                    layout.replicas[replica].text
-                ),
-                (None, Function::ReplicaDiffers) => {
-                    "1 in bit i-1 when replica i differs from".to_owned()
-                }
-                _ => spec.meaning(role),
-            };
-            let vote = if function == Function::ReplicaDiffers {
-                format!(" {}", spec.meaning(Role::Result))
-            } else {
-                String::new()
-            };
-            let description = format!(
-                "{}{meaning}{vote}",
-                if is_low { "active low: the inverse of " } else { "" }
-            );
-            let outputs = y.cloned().into_iter().chain([own]).collect();
-            Guess {
-                function,
-                binding: Binding { spec, inputs: layout.replicas.clone(), outputs },
-                description,
-            }
+    let guess = |(is_low, (function, spec, y)): (bool, (Function, Spec, Option<&Bound>))| {
+        let role = *spec.outputs().last().expect("a cell has a result");
+        let signal = if role == Role::Result {
+            Signal::of_port(port)
+        } else {
+            Signal::of_port(port).by_index()
         };
+        let own = (role, if is_low { signal.inverted() } else { signal });
+        let meaning = match (spec.only_replica, function) {
+            (Some(replica), _) => format!(
+                "1 when replica {}, `{}`, differs from",
+                replica + 1,
+                layout.replicas[replica].text
+            ),
+            (None, Function::ReplicaDiffers) => {
+                "1 in bit i-1 when replica i differs from".to_owned()
+            }
+            _ => spec.meaning(role),
+        };
+        let vote = if function == Function::ReplicaDiffers {
+            format!(" {}", spec.meaning(Role::Result))
+        } else {
+            String::new()
+        };
+        let description =
+            format!("{}{meaning}{vote}", if is_low { "active low: the inverse of " } else { "" });
+        let outputs = y.cloned().into_iter().chain([own]).collect();
+        Guess {
+            function,
+            binding: Binding { spec, inputs: layout.replicas.clone(), outputs },
+            description,
+        }
+    };
     [false, true].into_iter().cartesian_product(specs).map(guess).collect()
 }
 

@@ -14,7 +14,7 @@ mod timeline;
 mod unknowns;
 
 pub use check::check;
-pub(crate) use controls::{HeldControl, forced_state};
+pub(crate) use controls::{HeldControl, forced_state, reset_state};
 pub use equiv::{MatchBy, equiv};
 pub use identify::{Function, Identification, Identity, NearMiss, identify};
 pub use ports::PortMap;

@@ -101,8 +101,8 @@ fn odd_port_names_pass_and_can_be_written_back() {
     for file in ["back.v", "back.vhd"] {
         folder.outvote(&format!("convert @odd_ports.v -o {file}")).exits(0);
     }
-    folder.shell("iverilog -g2005 back.v").is_quiet();
-    folder.shell("ghdl -a --std=93 back.vhd").is_quiet();
+    folder.shell("iverilog -g2005 back.v").says_nothing();
+    folder.shell("ghdl -a --std=93 back.vhd").says_nothing();
     folder.outvote("equiv @odd_ports.v back.v").exits(0);
     folder.outvote("equiv @odd_ports.v back.vhd").exits(0);
 }

@@ -86,3 +86,28 @@ fn every_command_has_an_example_in_its_help() {
             .prints(&format!("\n  outvote {command}"));
     }
 }
+
+#[test]
+fn the_commands_in_the_docs_run() {
+    crate::needs!("yosys", "ghdl");
+    let root = crate::support::ROOT;
+    let pages =
+        std::fs::read_dir(format!("{root}/docs")).unwrap().map(|entry| entry.unwrap().path());
+    for page in pages.chain([format!("{root}/README.md").into()]) {
+        let (folder, text) = (Folder::new(), std::fs::read_to_string(&page).unwrap());
+        for command in text.lines().filter_map(|line| line.strip_prefix("$ outvote ")) {
+            let is_shipped =
+                |word: &str| word.starts_with("examples/") || word.starts_with("tests/");
+            let words: Vec<String> = command
+                .split(' ')
+                .map(
+                    |word| {
+                        if is_shipped(word) { format!("{root}/{word}") } else { word.to_owned() }
+                    },
+                )
+                .collect();
+            let status = i32::from(command.contains("flag_never_fires"));
+            crate::support::Run::of(folder.command("outvote").args(words)).exits(status);
+        }
+    }
+}

@@ -28,7 +28,7 @@ fn assert_reads_back(folder: &Folder, file: &str, cell: &Cell) {
 fn verilog_passes_its_bench_in_icarus() {
     needs!("iverilog");
     each_written(Language::Verilog, |folder, _| {
-        folder.shell("iverilog -g2005 -Wall dut.v bench.v").is_quiet();
+        folder.shell("iverilog -g2005 -Wall dut.v bench.v").says_nothing();
         folder.shell("vvp -n a.out").exits(0).prints("PASS");
     });
 }
@@ -37,7 +37,7 @@ fn verilog_passes_its_bench_in_icarus() {
 fn verilog_is_clean_under_verilator() {
     needs!("verilator");
     each_written(Language::Verilog, |folder, _| {
-        folder.shell("verilator --lint-only -Wall dut.v").is_quiet()
+        folder.shell("verilator --lint-only -Wall dut.v").says_nothing()
     });
 }
 
@@ -48,7 +48,7 @@ fn vhdl_passes_its_bench_in_ghdl_under_both_standards() {
         for standard in ["93", "08"] {
             folder
                 .shell(&format!("ghdl -a --std={standard} -Wunused -Whide dut.vhd bench.vhd"))
-                .is_quiet();
+                .says_nothing();
             let run = folder
                 .shell(&format!("ghdl --elab-run --std={standard} voter_tb"))
                 .exits(0)
@@ -138,6 +138,6 @@ fn hostile_names_in_a_netlist_stay_names() {
     ["back.v", "back.vhd"]
         .iter()
         .for_each(|file| drop(folder.outvote(&format!("convert end.bench -o {file}")).exits(0)));
-    folder.shell("iverilog -g2005 back.v").is_quiet();
-    folder.shell("ghdl -a --std=08 back.vhd").is_quiet();
+    folder.shell("iverilog -g2005 back.v").says_nothing();
+    folder.shell("ghdl -a --std=08 back.vhd").says_nothing();
 }

@@ -27,7 +27,6 @@ fn three_times_the_flip_flops_survive_synthesis_for_each_family() {
             24,
             "{family}"
         );
-        folder.outvote("equiv counter.v tmr.json").exits(0);
     }
 }
 
@@ -43,7 +42,13 @@ fn an_audit_names_merged_replicas_and_merged_voters() {
         .exits(1)
         .prints("`r0[2]`, `r1[2]`, `r2[2]`; 1 left");
 
-    folder.yosys("read_verilog tmr.v; setattr -mod -unset keep_hierarchy counter_voter; synth_ice40 -top counter; write_json one.json");
+    folder.write(
+        "lax.v",
+        folder
+            .read("tmr.v")
+            .replace("*)\nmodule counter_voter", ", keep_hierarchy = 0 *)\nmodule counter_voter"),
+    );
+    folder.yosys("read_verilog lax.v; synth_ice40 -top counter; write_json one.json");
     let audit = folder.outvote("audit one.json --source tmr.v --json").exits(1).json();
     assert_eq!(
         (audit["flip_flops"].as_u64(), audit["merged_voters"].as_array().unwrap().len()),

@@ -67,10 +67,10 @@ fn as_palasm(listing: &str, device: &str, pins: usize) -> String {
         r"\b(?:i|o|rf|rfo)(\d+)",
         "p$1",
     );
-    let equations = replace(&equations, r"(?m)^/?p\d+ :?= *\np\d+\.TRST = *$", "");
+    let equations = replace(&equations, r"(?m)^/?p\d+ :?= *\np\d+\.TRST =.*$", "");
     format!(
         "CHIP x {device}\n{}NODE 1 all\nEQUATIONS\n{equations}",
-        (1..pins).map(|pin| format!("PIN {pin} p{pin}\n")).join("")
+        (1..pins).filter(|&pin| pin != pins / 2).map(|pin| format!("PIN {pin} p{pin}\n")).join("")
     )
 }
 
@@ -93,6 +93,7 @@ fn jedutil_decodes_our_fuse_maps_to_the_same_functions() {
 
 #[test]
 fn galette_assembles_our_galasm_text_to_the_same_functions() {
+    needs!("yosys");
     each_chip(|folder, name, _| {
         let config = galette::writer::Config {
             gen_fuse: false,
@@ -103,7 +104,23 @@ fn galette_assembles_our_galasm_text_to_the_same_functions() {
         let source = folder.write("theirs.pld", folder.read(&format!("{name}.galasm.pld")));
         galette::assemble(source.to_str().unwrap(), &config)
             .unwrap_or_else(|error| panic!("{error}\n{}", folder.read("theirs.pld")));
-        folder.outvote(&format!("equiv {name}.jed theirs.jed")).exits(0);
+        folder.write("ours.jed", folder.read(&format!("{name}.jed")).replace(" PINS ", " "));
+        let [ours, theirs] = ["ours", "theirs"].map(|map| {
+            folder.outvote(&format!("convert {map}.jed --lang verilog")).exits(0).output
+        });
+        // It makes an output of every unused macrocell, so only our outputs are compared.
+        let unused = |line: &&str| {
+            line.contains("output wire") && !ours.contains(line.trim_end_matches(','))
+        };
+        let hidden = theirs
+            .lines()
+            .filter(unused)
+            .filter_map(|line| line.trim_end_matches(',').rsplit(' ').next());
+        folder.write("ours.v", &ours);
+        folder.write("theirs.v", &theirs);
+        let hide = hidden.map(|port| format!("delete -port w:{port}; ")).join("");
+        folder.yosys(&format!("read_verilog theirs.v; {hide}write_verilog shown.v"));
+        folder.outvote("equiv ours.v shown.v").exits(0);
     });
 }
 

@@ -43,7 +43,7 @@ pub fn corpus(name: &str) -> Option<String> {
 /// Writes past the harness, which would hide the output of a test that passes.
 fn skipped(reason: &str) {
     let test = std::thread::current().name().unwrap_or_default().to_owned();
-    writeln!(std::io::stderr(), "skipped {test}: {reason}").unwrap();
+    std::io::stderr().write_all(format!("skipped {test}: {reason}\n").as_bytes()).unwrap();
 }
 
 pub fn case(name: &str) -> String {
@@ -167,7 +167,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn is_quiet(self) {
+    pub fn says_nothing(self) {
         assert_eq!(
             (self.status, self.output.as_str(), self.errors.as_str()),
             (Some(0), "", ""),

@@ -67,13 +67,13 @@ fn every_system_has_its_properties() {
 #[test]
 fn each_property_fails_with_a_trace_when_the_design_is_broken() {
     needs!("yosys");
-    let spare = || system(TmrSpare).width(2).tolerate(2).window(12);
+    let spare = || system(TmrSpare).width(2).tolerate(2).window(6);
     let breaks = [
         (spare(), "masking", "seated_now[1] ? spare : x2", "seated_now[1] ? x1 : x2"),
         (spare(), "justice", "decides & errs[1]", "decides & errs[0]"),
         (spare(), "removal", "erred_before_now[2] |", "1'b0 |"),
         (spare(), "tolerance", "x1_count == 2'b10", "x1_count == 2'b11"),
-        (spare(), "tolerance", "decisions_now == 4'b1011", "decisions_now == 4'b1100"),
+        (spare(), "tolerance", "decisions_now == 3'b101", "decisions_now == 3'b110"),
         (spare(), "seats", "~faulty_next[3] & ~(", "~faulty_next[3] | 1'b0 & ~("),
         (
             spare(),
@@ -87,6 +87,8 @@ fn each_property_fails_with_a_trace_when_the_design_is_broken() {
         (system(Lockout), "lock-out", "is_out | differs", "differs"),
         (system(Standby), "masking", "is_out ? standby_y", "has_failed ? standby_y"),
     ];
+    // A thread for each property, since breaking one can make another hard to prove.
+    let patience = Options::default().threads(7).timeout(std::time::Duration::from_secs(15));
     for (options, name, right, wrong) in breaks {
         let system = options.build().unwrap();
         let source = String::from_utf8(system.emit(Language::Verilog).unwrap()).unwrap();
@@ -95,7 +97,7 @@ fn each_property_fails_with_a_trace_when_the_design_is_broken() {
         let report = system
             .prove(
                 &outvote::read(&[folder.path("v.v")], &ReadOptions::default()).unwrap(),
-                &Options::default(),
+                &patience,
             )
             .unwrap();
         let property = report.properties.iter().find(|property| property.name == name).unwrap();
@@ -112,7 +114,7 @@ fn run_benches(system: &System, bench: impl Fn(Language) -> Vec<u8>) -> Folder {
         folder.write(&format!("dut.{}", language.extension()), system.emit(language).unwrap());
         folder.write(&format!("tb.{}", language.extension()), bench(language));
     }
-    folder.shell("iverilog -g2005 -Wall dut.v tb.v").is_quiet();
+    folder.shell("iverilog -g2005 -Wall dut.v tb.v").says_nothing();
     folder.shell("vvp -n a.out").exits(0).prints("PASS");
     folder.shell("ghdl -c --std=08 dut.vhd tb.vhd -r dut_tb").exits(0).prints("PASS");
     folder
@@ -123,8 +125,8 @@ fn the_emitted_hdl_is_clean_passes_its_bench_and_reads_back() {
     needs!("iverilog", "ghdl", "verilator", "yosys");
     for system in assortment() {
         let folder = run_benches(&system, |language| system.test_bench(language).unwrap());
-        folder.shell("verilator --lint-only -Wall dut.v").is_quiet();
-        folder.shell("ghdl -a --std=93 -Wunused dut.vhd").is_quiet();
+        folder.shell("verilator --lint-only -Wall dut.v").says_nothing();
+        folder.shell("ghdl -a --std=93 -Wunused dut.vhd").says_nothing();
         let read = outvote::read(&[folder.path("dut.v")], &ReadOptions::default()).unwrap();
         assert_eq!(
             outvote::equiv(&system.netlist().unwrap(), &read, MatchBy::Name, &Options::default())

@@ -24,7 +24,7 @@ pub(in crate::systems) fn properties(
     let monitor = Monitor::new(netlist, settings, &[&bits[..], &words].concat())?;
     let (minority, survivable) =
         (counted(n / 2, "bad processor"), counted(each - settings.majority(), "fault"));
-    let all: [(_, _, fn(&mut Watch) -> Vec<Lit>); 7] = [
+    let all: [(_, _, Violations); 7] = [
         ("masking", format!("with at most {minority} seated, y is right in every cycle"), |watch| watch.masking()),
         ("justice", "a healthy processor is never declared faulty while the healthy hold the majority".to_owned(), |watch| watch.justice()),
         ("removal", "a processor that errs in two decisions running is faulty 1 cycle later, and unseated if a spare is free".to_owned(), |watch| watch.removal()),
@@ -50,6 +50,8 @@ pub(in crate::systems) fn properties(
         },
     ))
 }
+
+type Violations = fn(&mut Watch) -> Vec<Lit>;
 
 /// Each method gives the ways in which its property can be violated.
 struct Watch<'a> {
