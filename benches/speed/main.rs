@@ -2,14 +2,19 @@
 
 mod exhaustive;
 mod faults;
+mod hardening;
 mod harness;
 mod proofs;
 
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let sections: [(_, fn(&_)); _] =
-        [("exhaustive", exhaustive::run), ("proofs", proofs::run), ("faults", faults::run)];
+    let sections: [(_, fn(&_)); _] = [
+        ("exhaustive", exhaustive::run),
+        ("proofs", proofs::run),
+        ("faults", faults::run),
+        ("hardening", hardening::run),
+    ];
     for (name, run) in sections {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {
             println!("\n## {name}\n");

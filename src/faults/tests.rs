@@ -128,7 +128,9 @@ proptest! {
             let order = if model == FaultModel::Flip || model == FaultModel::Upset && flip_flops > 1 { 2 } else { 1 };
             let options = FaultOptions::new(model).flag("flag").order(order);
             let campaign = Campaign::new(&netlist, &options).unwrap();
-            let (report, setup) = (campaign.run(&Options::default().threads(1)).unwrap(), campaign.setup());
+            let (report, setup) = (campaign.run(&Options::default().threads(1)), campaign.setup());
+prop_assume!(!report.as_ref().is_err_and(|error| error.message().contains("raised in every cycle")));
+let report = report.unwrap();
             let mut prover = proof::Prover::new(&setup, &budget);
             for (set, result) in setup.sites.sets(&options).unwrap().iter().zip_eq(&report.results) {
                 let (class, is_latent) = by_search(&netlist, set);

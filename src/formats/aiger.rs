@@ -4,7 +4,7 @@ use std::path::Path;
 
 use flussab::DeferredWriter;
 use flussab_aiger::aig::{Aig, OrderedAig, OrderedAndGate, OrderedLatch, Symbol, SymbolTarget};
-use flussab_aiger::{InnerParseError, ParseError, ascii, binary};
+use flussab_aiger::{InnerParseError, ascii, binary};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 

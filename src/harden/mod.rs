@@ -7,6 +7,7 @@ mod proof;
 use std::fmt;
 
 pub use audit::{Audit, MergedGroup, audit};
+use itertools::Itertools;
 use serde::Serialize;
 
 use crate::error::{counted, list};
@@ -129,7 +130,8 @@ pub fn harden(netlist: &Netlist, settings: &HardenOptions, options: &Options) ->
     if settings.voting == Voting::Outputs && netlist.clock().is_some() {
         report.warnings.push("upsets are latent: nothing puts a replica right, so a second upset can defeat the vote".to_owned());
     }
-    let unprotected: Vec<String> = single.iter().map(|net| names[net.index()].clone()).collect();
+    let unprotected: Vec<String> =
+        single.iter().map(|net| names[net.index()].clone()).sorted().collect();
     let remaining = [
         (!settings.replicates_inputs).then(|| "the inputs".to_owned()),
         netlist.clock().map(|clock| format!("the clock `{}`", clock.name)),

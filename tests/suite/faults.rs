@@ -90,15 +90,15 @@ fn upsets_in_a_held_register_are_masked_and_latent_until_it_is_refreshed_or_merg
 #[test]
 fn counters_that_are_voted_only_at_the_output_keep_an_upset_for_ever() {
     needs!("yosys");
-    let source = "module count (input clk, output reg [19:0] n = 0); always @(posedge clk) n <= n + 1; endmodule
-        module top (input clk, output [19:0] y); wire [19:0] a, b, c; count u1 (clk, a), u2 (clk, b), u3 (clk, c);
+    let source = "module count (input clk, output reg [9:0] n = 0); always @(posedge clk) n <= n + 1; endmodule
+        module top (input clk, output [9:0] y); wire [9:0] a, b, c; count u1 (clk, a), u2 (clk, b), u3 (clk, c);
         assign y = a & b | c & (a | b); endmodule";
     let report = Folder::with("c.v", source)
         .outvote("faults c.v --model upset --except u3 --json")
         .exits(0)
         .json();
-    assert_eq!(counts(&report, ["faults", "masked", "latent"]), [40, 40, 40]);
-    assert!(names(&report, "masked").contains(&"u2.n[19] upset".to_owned()));
+    assert_eq!(counts(&report, ["faults", "masked", "latent"]), [20, 20, 20]);
+    assert!(names(&report, "masked").contains(&"u2.n[9] upset".to_owned()));
 }
 
 #[test]

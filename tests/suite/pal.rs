@@ -94,7 +94,13 @@ fn jedutil_decodes_our_fuse_maps_to_the_same_functions() {
 #[test]
 fn galette_assembles_our_galasm_text_to_the_same_functions() {
     needs!("yosys");
-    each_chip(|folder, name, _| {
+    each_chip(|folder, name, chip| {
+        // It takes complex mode for any feedback, which has no room for an eighth term.
+        if chip["mode"] == "simple"
+            && chip["pins"].as_array().unwrap().iter().any(|used| used["terms"] == 8)
+        {
+            return;
+        }
         let config = galette::writer::Config {
             gen_fuse: false,
             gen_chip: false,

@@ -62,7 +62,12 @@ impl Packer<'_> {
                     pins.filter(|pin| self.fixed.get(signal).is_none_or(|fixed| fixed == pin));
                 // Outputs run down from the top pin, and inputs up from the bottom.
                 if index < equations.len() {
-                    pins.rev().collect_vec()
+                    // GALasm turns to complex mode for any feedback, and there the outer pins cannot be read.
+                    pins.rev()
+                        .sorted_by_key(|pin| {
+                            is_read && layout != Layout::V10 && [12, 19].contains(pin)
+                        })
+                        .collect_vec()
                 } else {
                     pins.sorted_by_key(|pin| layout.macrocells().contains(pin)).collect()
                 }
