@@ -89,6 +89,11 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     Ok(())
 }
 
+pub(crate) fn in_the_way(path: &Path) -> Error {
+    let error = Error::new("this file is in the way, and outvote did not generate it");
+    error.at(Place::whole(path)).with_help("move it, or write elsewhere with `-o`")
+}
+
 /// Files for one folder, held back until all of them are ready.
 pub(crate) struct Outputs {
     folder: PathBuf,
@@ -104,10 +109,7 @@ impl Outputs {
     pub fn add(&mut self, name: String, content: impl Into<Vec<u8>>) -> Result<()> {
         let path = self.folder.join(name);
         if path.exists() && !String::from_utf8_lossy(&read_bytes(&path)?).contains(GENERATED_MARK) {
-            let error = Error::new("this file is in the way, and outvote did not generate it");
-            return Err(error
-                .at(Place::whole(&path))
-                .with_help("move it, or write elsewhere with `-o`"));
+            return Err(in_the_way(&path));
         }
         self.files.push((path, content.into()));
         Ok(())

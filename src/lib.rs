@@ -27,6 +27,7 @@ mod error;
 mod faults;
 mod files;
 mod formats;
+mod fpga;
 mod harden;
 mod keyword;
 mod logic;
@@ -35,14 +36,17 @@ mod options;
 mod pal;
 mod prove;
 mod read;
+pub mod reliability;
 mod rtl;
 #[cfg(feature = "rust-hdl")]
 pub mod rust_hdl;
+pub mod schedule;
 mod sim;
 mod spreadsheet;
 mod systems;
 #[cfg(test)]
 mod testing;
+mod text_table;
 mod toml_file;
 mod tools;
 mod verify;
@@ -58,13 +62,16 @@ pub use faults::{
 };
 pub use files::write_file;
 pub use formats::Language;
+pub use fpga::{Board, Connection, Exposure, FpgaBuild, FpgaOptions, Utilisation};
 pub use harden::{Audit, HardenOptions, Hardened, MergedGroup, Voting, audit, harden};
 pub use netlist::{Netlist, Port, Stats};
 pub use options::{Engine, Options, Progress};
 pub use pal::{ChipUse, Device, PalFit, PalMode, PalOptions, PinUse, Shortfall, fit_pal};
 pub use read::{ReadOptions, read};
 pub use sim::{Simd, Simulator};
-pub use systems::{Event, Scenario, System, SystemKind, SystemOptions, Timeline};
+pub use systems::{
+    Checkpoint, Event, Scenario, System, SystemKind, SystemOptions, Timeline, Trial,
+};
 pub use tools::{Installed, Tool, install_tools};
 pub use verify::{
     Counterexample, Function, Identification, Identity, MatchBy, NearMiss, PortMap, PortValues,

@@ -36,6 +36,8 @@ pub struct Progress<'a> {
     pub task: &'a str,
     /// From 0 to 1.
     pub fraction: f64,
+    /// Whether this only announces a stage, of which no more will be heard.
+    pub is_stage: bool,
 }
 
 type ProgressHandler = Arc<dyn Fn(Progress) + Send + Sync>;
@@ -208,8 +210,15 @@ impl Budget {
 
     pub fn report(&self, task: &str, fraction: f64) {
         if let Some(handler) = &self.options.progress {
-            handler(Progress { task, fraction });
+            handler(Progress { task, fraction, is_stage: false });
         }
+    }
+
+    pub fn report_stage(&self, task: &str) {
+        self.options
+            .progress
+            .iter()
+            .for_each(|handler| handler(Progress { task, fraction: 0.0, is_stage: true }));
     }
 
     /// Runs `work` once on each thread, and waits for all.

@@ -23,6 +23,10 @@ impl Row {
         self.cells.get(column).map_or("", String::as_str)
     }
 
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(String::as_str)
+    }
+
     /// The column with this name or, failing that, with this name in other letter case.
     pub fn column(&self, name: &str) -> Option<usize> {
         let exact = self.cells.iter().position(|cell| cell == name);

@@ -7,11 +7,14 @@ mod console;
 mod convert;
 mod equiv;
 mod faults;
+mod fpga;
 mod generate;
 mod harden;
 mod identify;
 mod pal;
 mod progress;
+mod reliability;
+mod schedule;
 mod sim;
 mod source;
 mod styles;
@@ -51,8 +54,11 @@ enum Command {
     Styles(styles::Styles),
     Sim(sim::Sim),
     Pal(Box<pal::Pal>),
+    Fpga(fpga::Fpga),
     Harden(harden::Harden),
     Audit(harden::Audit),
+    Reliability(Box<reliability::Reliability>),
+    Schedule(schedule::Schedule),
     Convert(convert::Convert),
     Tools(tools::Tools),
 }
@@ -71,8 +77,11 @@ pub fn main() -> ExitCode {
         Command::Styles(command) => command.run(&console),
         Command::Sim(command) => command.run(&console),
         Command::Pal(command) => command.run(&console),
+        Command::Fpga(command) => command.run(&console),
         Command::Harden(command) => command.run(&console),
         Command::Audit(command) => command.run(&console),
+        Command::Reliability(command) => command.run(&console),
+        Command::Schedule(command) => command.run(&console),
         Command::Convert(command) => command.run(&console),
         Command::Tools(command) => command.run(&console),
     };

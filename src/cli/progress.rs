@@ -24,7 +24,12 @@ struct Task {
 }
 
 impl Meter {
-    pub fn show(&self, Progress { task: name, fraction, .. }: Progress) {
+    pub fn show(&self, Progress { task: name, fraction, is_stage, .. }: Progress) {
+        if is_stage {
+            self.clear();
+            let _ = writeln!(io::stderr(), "{name}");
+            return;
+        }
         let (Ok(mut current), now) = (self.0.try_lock(), Instant::now()) else { return };
         // Threads report a little out of order; a real step back is a new task.
         current.take_if(|task| task.name != name || fraction < task.fraction / 2.0);

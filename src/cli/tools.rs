@@ -29,10 +29,12 @@ impl Tools {
             let found = tool.find();
             match &found {
                 Ok(copies) => lines.extend(copies.iter().map(|copy| {
-                    format!("{tool:8} {}\n         {}", copy.path.display(), copy.version)
+                    format!("{tool:18} {}\n{:18} {}", copy.path.display(), "", copy.version)
+                        .trim_end()
+                        .to_owned()
                 })),
                 Err(error) => lines.push(format!(
-                    "{tool:8} not found: {}",
+                    "{tool:18} not found: {}",
                     error.help().unwrap_or(error.message())
                 )),
             }

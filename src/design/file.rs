@@ -9,9 +9,10 @@ use toml::Spanned;
 
 use super::Design;
 use crate::cells::{OptionError, OptionName};
+use crate::fpga::FpgaTable;
 use crate::toml_file::TomlFile;
 use crate::{
-    Cell, CellKind, CellOptions, Error, Flag, Language, PalOptions, Register, Result, Style,
+    Board, Cell, CellKind, CellOptions, Error, Flag, Language, PalOptions, Register, Result, Style,
     System, SystemOptions,
 };
 
@@ -25,6 +26,9 @@ struct File {
     #[serde(default)]
     system: Vec<Spanned<SystemOptions>>,
     pal: Option<Spanned<PalOptions>>,
+    fpga: Option<Spanned<FpgaTable>>,
+    #[serde(default)]
+    reliability: super::Mission,
     #[serde(default)]
     output: Output,
 }
@@ -55,8 +59,11 @@ struct Output {
 
 pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
     let source = TomlFile { path, text };
-    let File { cell, system, pal, output, .. } = source.parse()?;
-    if cell.is_empty() && system.is_empty() {
+    let File { cell, system, pal, fpga, reliability, output, .. } = source.parse()?;
+    if cell.is_empty()
+        && system.is_empty()
+        && fpga.iter().all(|table| table.get_ref().sources.is_empty())
+    {
         let error = Error::new("the design names nothing to build");
         return Err(source
             .locate(error.with_help("add `[[cell]]`, and under it `kind = \"majority\"`"), 0..0));
@@ -86,46 +93,37 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
         Ok(system)
     };
     let systems: Vec<System> = system.iter().map(&mut generate).collect::<Result<_>>()?;
-    let modules =
-        cells.iter().map(Cell::name).chain(systems.iter().map(System::name)).collect_vec();
-    let pal = pal
-        .map(|pal| {
-            with_module(pal.get_ref().clone(), &modules)
-                .map_err(|error| source.locate(error, pal.span()))
-        })
-        .transpose()?;
-    let beside = |folder: PathBuf| path.parent().unwrap_or(Path::new("")).join(folder);
-    Ok(Design {
+    let mut design = Design {
         cells,
         systems,
-        pal,
-        directory: output
-            .directory
-            .map_or_else(|| Path::new("build").join(path.file_stem().unwrap_or_default()), beside),
+        mission: reliability,
+        ..Design::empty(path.to_owned(), text.to_owned())
+    };
+    let beside = |file: &Path| path.parent().unwrap_or(Path::new("")).join(file);
+    if let Some(table) = pal {
+        let (mut pal, modules) = (table.get_ref().clone(), design.module_names());
+        let module = super::chosen_module(pal.module.as_deref(), &modules, "pal");
+        pal.module = Some(module.map_err(|error| source.locate(error, table.span()))?.to_owned());
+        design.pal = Some(pal);
+    }
+    if let Some(table) = fpga {
+        let load = |name: &PathBuf| {
+            Board::load(if name.extension().is_some() { beside(name) } else { name.clone() })
+        };
+        let board = table.get_ref().board.as_ref().map(load).transpose();
+        design.board = board
+            .map_err(|error| source.locate(error, source.key_after(table.span().start, "board")))?;
+        design.fpga = table.into_inner();
+        design.fpga.sources.iter_mut().for_each(|file| *file = beside(file));
+    }
+    Ok(Design {
+        directory: output.directory.map_or(design.directory.clone(), |folder| beside(&folder)),
         languages: output
             .languages
-            .unwrap_or(vec![Language::Verilog, Language::Vhdl])
-            .into_iter()
-            .unique()
-            .collect(),
-        test_benches: output.test_benches.unwrap_or(true),
+            .map_or(design.languages.clone(), |chosen| chosen.into_iter().unique().collect()),
+        test_benches: output.test_benches.unwrap_or(design.test_benches),
+        ..design
     })
-}
-
-/// A design of one module need not name it.
-fn with_module(mut pal: PalOptions, modules: &[&str]) -> Result<PalOptions> {
-    match (&pal.module, modules) {
-        (None, [only]) => pal.module = Some((*only).to_owned()),
-        (None, _) => {
-            return Err(Error::new("the design has several modules")
-                .with_help("say which to fit with `module`"));
-        }
-        (Some(name), _) if !modules.contains(&name.as_str()) => {
-            return Err(Error::unknown("module", name, modules));
-        }
-        _ => {}
-    }
-    Ok(pal)
 }
 
 /// The modules and test benches so far. VHDL and some file systems ignore case.

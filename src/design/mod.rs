@@ -2,12 +2,16 @@
 
 mod build;
 mod file;
+mod fpga;
+mod voting;
 
 use std::path::{Path, PathBuf};
 
 pub use build::Build;
 
-use crate::{Cell, Language, PalOptions, Result, System, files};
+use crate::fpga::FpgaTable;
+use crate::reliability::{Hours, Rate};
+use crate::{Board, Cell, Error, Language, PalOptions, Result, System, files};
 
 /// The content of a design file, checked and generated.
 ///
@@ -21,18 +25,72 @@ use crate::{Cell, Language, PalOptions, Result, System, files};
 /// ```
 #[derive(Debug, Clone)]
 pub struct Design {
+    path: PathBuf,
+    text: String,
     cells: Vec<Cell>,
     systems: Vec<System>,
     pal: Option<PalOptions>,
+    fpga: FpgaTable,
+    board: Option<Board>,
+    mission: Mission,
     directory: PathBuf,
     languages: Vec<Language>,
     test_benches: bool,
+}
+
+/// The `[reliability]` table.
+#[derive(Debug, Clone, Copy, Default, serde::Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct Mission {
+    rate: Option<Rate>,
+    replica_gates: Option<std::num::NonZeroUsize>,
+    time: Option<Hours>,
 }
 
 impl Design {
     /// Reads a TOML design file. An error points at the line that is wrong.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         file::parse(&files::read_text(path.as_ref())?, path.as_ref())
+    }
+
+    /// Whether a TOML file is a design, and not a reliability model.
+    pub fn is_design_file(path: impl AsRef<Path>) -> Result<bool> {
+        let source = crate::toml_file::TomlFile {
+            path: path.as_ref(),
+            text: &files::read_text(path.as_ref())?,
+        };
+        let keys: toml::Table = source.parse()?;
+        Ok(["cell", "system", "fpga"]
+            .iter()
+            .any(|&key| keys.get(key).is_some_and(|value| !value.is_str())))
+    }
+
+    fn empty(path: PathBuf, text: String) -> Self {
+        let directory = Path::new("build").join(path.file_stem().unwrap_or_default());
+        let (cells, systems, pal, fpga, board, mission) = Default::default();
+        let languages = vec![Language::Verilog, Language::Vhdl];
+        Self {
+            path,
+            text,
+            cells,
+            systems,
+            pal,
+            fpga,
+            board,
+            mission,
+            directory,
+            languages,
+            test_benches: true,
+        }
+    }
+
+    fn module_names(&self) -> Vec<&str> {
+        self.cells.iter().map(Cell::name).chain(self.systems.iter().map(System::name)).collect()
+    }
+
+    /// The board that the file names, if any.
+    pub fn board(&self) -> Option<&Board> {
+        self.board.as_ref()
     }
 
     /// The cells, in the order of the file.
@@ -58,5 +116,16 @@ impl Design {
     /// The output folder that the file names, or else `build/` and the name of the file.
     pub fn directory(&self) -> &Path {
         &self.directory
+    }
+}
+
+/// A design of one module need not name it.
+fn chosen_module<'a>(name: Option<&'a str>, modules: &[&'a str], table: &str) -> Result<&'a str> {
+    match (name, modules) {
+        (None, [only]) => Ok(only),
+        (None, _) => Err(Error::new("the design has several modules")
+            .with_help(format!("say which with `module` under `[{table}]`"))),
+        (Some(name), _) if modules.contains(&name) => Ok(name),
+        (Some(name), _) => Err(Error::unknown("module", name, modules)),
     }
 }

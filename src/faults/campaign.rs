@@ -1,8 +1,13 @@
 //! Simulation first, then proofs for what it leaves.
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::enclosure::Encloser;
+use crate::netlist::Site;
 
 use super::environment::{self, Environment};
 use super::judge::{Harm, Judge};
@@ -75,12 +80,15 @@ impl Campaign {
                 .clock()
                 .map(|_| "Flip-flops start at their initial values, or else at 0.".to_owned()),
         };
-        let (replicas, mut flags) = options
+        let (mut replicas, mut flags) = options
             .cell
             .as_ref()
             .map(|(cell, map)| replicas_and_flags(&netlist, cell, map))
             .transpose()?
             .unwrap_or_default();
+        for port in &options.agreeing {
+            replicas.push(Signal::parse(port, netlist.inputs(), "input")?);
+        }
         let outputs = |text: &String| {
             text.split(',')
                 .map(|part| Signal::parse(part, netlist.outputs(), "output"))
@@ -228,9 +236,19 @@ impl Campaign {
         };
         let distinct: indexmap::IndexSet<FaultSet> = sets.iter().map(leader).collect();
         let studied = distinct.iter().collect_vec();
-        let mut findings = self.simulate(setup, &studied, budget);
+        let prover = LazyLock::new(|| Prover::new(setup, &budget.share(Duration::MAX)));
+        let masked = self.masked_sites(&studied, &|| prover.clone(), budget);
+        let is_open = |set: &&FaultSet| !masked.contains(&set[0].site) || set.len() > 1;
+        let mut simulated = self
+            .simulate(setup, &studied.iter().copied().filter(is_open).collect_vec(), budget)
+            .into_iter();
+        let finding = |set: &&FaultSet| match is_open(set) {
+            true => simulated.next().expect("a finding for each open set"),
+            false => Finding { is_settled: true, ..Finding::default() },
+        };
+        let mut findings = studied.iter().map(finding).collect_vec();
         if !self.options.simulate_only {
-            self.prove(setup, &studied, &mut findings, budget);
+            self.prove(&|| prover.clone(), &studied, &mut findings, budget);
         }
         sets.iter()
             .map(|set| {
@@ -240,10 +258,41 @@ impl Campaign {
             .collect()
     }
 
+    /// In a circuit with state, the sites at which no upset or LUT bit can change an output.
+    fn masked_sites<'a>(
+        &self,
+        sets: &[&FaultSet],
+        prover: &(dyn Fn() -> Prover<'a> + Sync),
+        budget: &Budget,
+    ) -> FxHashSet<Site> {
+        let masks = match self.options.model {
+            _ if self.netlist.clock().is_none() || self.options.simulate_only => {
+                return FxHashSet::default();
+            }
+            FaultModel::Upset => Encloser::masks_upset,
+            FaultModel::Lut => Encloser::masks_gate,
+            _ => return FxHashSet::default(),
+        };
+        let nets = sets.iter().filter_map(|set| set[0].site.node()).unique().collect_vec();
+        // Simulation needs time too.
+        let budget = budget.limited(budget.remaining().mul_f32(0.8));
+        let attempt = |encloser: &mut Encloser<'a>, &net: &_| {
+            (!budget.is_spent() && masks(encloser, net, &budget.share(PATIENCE[1])))
+                .then_some(Site::Net(net))
+        };
+        budget
+            .map("proving faults", &nets, || Encloser::new(prover()), attempt)
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
     fn simulate(&self, setup: &Setup, sets: &[&FaultSet], budget: &Budget) -> Vec<Finding> {
         let (runs, is_exhaustive) = match &self.stimulus {
             Some(runs) => (runs.clone(), false),
-            None if self.netlist.clock().is_some() => (runs::sequences(&self.environment), false),
+            None if self.netlist.clock().is_some() => {
+                (runs::sequences(&self.environment, self.has_transient_state()), false)
+            }
             None => runs::vectors(&self.environment),
         };
         let steady = if self.has_transient_state() && !self.options.simulate_only {
@@ -270,8 +319,13 @@ impl Campaign {
         budget.map("simulating faults", &sets.chunks(BATCH).collect_vec(), || (), batch).concat()
     }
 
-    fn prove(&self, setup: &Setup, sets: &[&FaultSet], findings: &mut [Finding], budget: &Budget) {
-        let prover = std::sync::LazyLock::new(|| Prover::new(setup, &budget.share(Duration::MAX)));
+    fn prove<'a>(
+        &self,
+        prover: &(dyn Fn() -> Prover<'a> + Sync),
+        sets: &[&FaultSet],
+        findings: &mut [Finding],
+        budget: &Budget,
+    ) {
         let mut round =
             |task,
              budget: &Budget,
@@ -280,18 +334,13 @@ impl Campaign {
              work: fn(&mut Prover, &FaultSet, &mut Finding, &Budget)| {
                 let open =
                     findings.iter().positions(is_open).filter(|_| !budget.is_spent()).collect_vec();
-                let advanced = budget.map(
-                    task,
-                    &open,
-                    || prover.clone(),
-                    |prover, &index| {
-                        let mut finding = findings[index].clone();
-                        if !budget.is_spent() {
-                            work(prover, sets[index], &mut finding, &budget.share(patience));
-                        }
-                        finding
-                    },
-                );
+                let advanced = budget.map(task, &open, prover, |prover, &index| {
+                    let mut finding = findings[index].clone();
+                    if !budget.is_spent() {
+                        work(prover, sets[index], &mut finding, &budget.share(patience));
+                    }
+                    finding
+                });
                 open.into_iter()
                     .zip(advanced)
                     .for_each(|(index, finding)| findings[index] = finding);

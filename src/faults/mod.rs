@@ -1,6 +1,7 @@
 //! Puts every fault of a circuit in a class, with a witness or a proof for each.
 
 mod campaign;
+mod enclosure;
 mod environment;
 mod injection;
 mod judge;

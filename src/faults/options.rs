@@ -34,6 +34,7 @@ pub struct FaultOptions {
     pub(super) reset: Option<String>,
     pub(super) resets_once: bool,
     pub(super) cell: Option<(CellOptions, PortMap)>,
+    pub(super) agreeing: Vec<String>,
     pub(super) wrong: Option<usize>,
     pub(super) stimulus: Option<PathBuf>,
     pub(super) strike_at: Option<usize>,
@@ -56,6 +57,7 @@ impl FaultOptions {
             reset: None,
             resets_once: false,
             cell: None,
+            agreeing: Vec::new(),
             wrong: None,
             stimulus: None,
             strike_at: None,
@@ -134,6 +136,11 @@ impl FaultOptions {
     /// Whether to skip the proofs, which leaves all but the silent faults undecided.
     pub fn simulate_only(self, simulate_only: bool) -> Self {
         Self { simulate_only, ..self }
+    }
+
+    /// Inputs that are replicas, in a circuit that is no cell.
+    pub(crate) fn agreeing(self, agreeing: Vec<String>) -> Self {
+        Self { agreeing, ..self }
     }
 
     pub(crate) fn with_model(self, model: FaultModel) -> Self {

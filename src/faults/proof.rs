@@ -13,12 +13,12 @@ use super::simulate::Witness;
 use crate::logic::{Frame, Graph, Lit, Machine};
 use crate::netlist::{Fault, Net};
 use crate::options::Budget;
-use crate::prove::{Outcome, equal_latches, prove_never};
+use crate::prove::{Outcome, around, equal_latches, prove_never};
 
 /// A fault that can reach more flip-flops than this is left to the exact method.
-const MAX_SPREAD: usize = 256;
+pub(super) const MAX_SPREAD: usize = 256;
 /// In a larger circuit, only flip-flops that are built alike are found to be equal.
-const MAX_PROVED_LATCHES: usize = 500;
+const MAX_PROVED_LATCHES: usize = 1000;
 
 /// One cycle of the sound circuit, in any state that keeps its equal flip-flops equal. Each
 /// question adds the few gates that its fault changes, and takes them away again.
@@ -108,23 +108,50 @@ impl<'a> Prover<'a> {
 
     /// A cycle in which the faults act and the `loose` flip-flops hold anything, and what they hold.
     pub fn cycle(&mut self, set: &[Fault], loose: &BTreeSet<Net>) -> (Faulty, Differences) {
+        self.cycle_with(set, loose, |_| Lit::TRUE)
+    }
+
+    /// Each fault acts where a literal from `acts` is true.
+    pub fn cycle_with(
+        &mut self,
+        set: &[Fault],
+        loose: &BTreeSet<Net>,
+        acts: fn(&mut Graph) -> Lit,
+    ) -> (Faulty, Differences) {
         self.graph.truncate(self.sound_size);
         let state = loose.iter().map(|&net| (net, self.graph.add_input())).collect();
-        let faults = set.iter().map(|&fault| (fault, Lit::TRUE)).collect_vec();
+        let faults = set.iter().map(|&fault| (fault, acts(&mut self.graph))).collect_vec();
         (self.sound.disturbed(&mut self.graph, &faults, &state), state)
     }
 
     /// Those of `next` that are not proved to be right after all. None if there are too many.
     pub fn differing(&mut self, next: Differences, budget: &Budget) -> Option<BTreeSet<Net>> {
-        let is_few = next.len() <= MAX_SPREAD;
-        let may_differ = |&(net, lit): &(Net, Lit)| {
-            let differs = self.graph.xor(lit, self.sound.next(net));
-            !prove_never(&self.graph, differs, budget).is_proved()
-        };
-        is_few.then(|| next.into_iter().filter(may_differ).map(|(net, _)| net).collect())
+        let differs = |(net, lit)| (net, self.graph.xor(lit, self.sound.next(net)));
+        let (mut open, mut found) = (next.into_iter().map(differs).collect_vec(), BTreeSet::new());
+        while !open.is_empty() {
+            let any = self.graph.any(open.iter().map(|&(_, lit)| lit));
+            let (before, words) = (
+                found.len(),
+                match prove_never(&self.graph, any, budget) {
+                    Outcome::Proved(_) => break,
+                    Outcome::Refuted(vector, _) => {
+                        Some(self.graph.simulate(&around(&vector, found.len())))
+                    }
+                    Outcome::Open(_) => None,
+                },
+            );
+            let is_shown = |&mut (_, lit): &mut (Net, Lit)| {
+                words.as_ref().is_none_or(|words| lit.word(words) != 0)
+            };
+            found.extend(open.extract_if(.., is_shown).map(|(net, _)| net));
+            if found.len() == before || found.len() > MAX_SPREAD {
+                return None;
+            }
+        }
+        Some(found)
     }
 
-    fn never(&mut self, harm: Harm, faulty: &Faulty, budget: &Budget) -> Outcome {
+    pub fn never(&mut self, harm: Harm, faulty: &Faulty, budget: &Budget) -> Outcome {
         let bad = self.setup.judge.harms(&mut self.graph, &self.sound.outputs, &faulty.outputs)
             [harm as usize];
         prove_never(&self.graph, bad, budget)

@@ -49,7 +49,7 @@ pub(super) fn vectors(environment: &Environment) -> (Vec<Run>, bool) {
     )
 }
 
-pub(super) fn sequences(environment: &Environment) -> Vec<Run> {
+pub(super) fn sequences(environment: &Environment, is_transient: bool) -> Vec<Run> {
     let longest = RANDOM_RUNS.iter().map(|&(_, cycles)| cycles).max().unwrap_or(0);
     let words =
         (0..longest).map(|cycle| leaning_patterns(environment.choices(), cycle)).collect_vec();
@@ -62,7 +62,11 @@ pub(super) fn sequences(environment: &Environment) -> Vec<Run> {
             .map(|words| environment.inputs(&lane(words, (index * 27 % 64) as u32)));
         Run::new(inputs.collect(), index * 7 % (cycles * 2 / 3))
     };
-    lengths.enumerate().map(run).collect()
+    // Without inputs to choose or a moment to strike, each run is the start of the longest.
+    let is_of_use = |&(_, cycles): &(usize, usize)| {
+        cycles == longest || is_transient || environment.choices() > 0
+    };
+    lengths.enumerate().filter(is_of_use).map(run).collect()
 }
 
 /// Choices to hold for ever, under which an upset may stay.

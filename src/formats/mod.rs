@@ -118,3 +118,7 @@ pub(crate) fn shortened(text: &str) -> String {
     let shown = text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c });
     shown.chain(text.chars().nth(SHOWN).map(|_| '…')).collect()
 }
+
+pub(crate) fn render(template: &impl askama::Template) -> String {
+    template.render().expect("a template of plain strings renders") + "\n"
+}

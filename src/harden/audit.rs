@@ -88,7 +88,11 @@ pub fn audit(
 }
 
 /// Names may not survive synthesis, so flip-flops are matched by always being equal.
-fn merges(source: &Netlist, netlist: &Netlist, budget: &Budget) -> [Vec<MergedGroup>; 2] {
+pub(crate) fn merges(
+    source: &Netlist,
+    netlist: &Netlist,
+    budget: &Budget,
+) -> [Vec<MergedGroup>; 2] {
     let (mut machine, mut inputs) = (Machine::new(), FxHashMap::default());
     for own in [source, netlist] {
         let names = own

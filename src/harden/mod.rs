@@ -6,6 +6,7 @@ mod proof;
 
 use std::fmt;
 
+pub(crate) use audit::merges;
 pub use audit::{Audit, MergedGroup, audit};
 use itertools::Itertools;
 use serde::Serialize;

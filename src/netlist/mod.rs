@@ -155,6 +155,13 @@ impl Netlist {
         plain
     }
 
+    /// The logic behind them stays.
+    pub(crate) fn without_outputs(&self, ports: &[String]) -> Self {
+        let mut fewer = self.clone();
+        fewer.outputs.retain(|port| !ports.contains(&port.name));
+        fewer
+    }
+
     pub(crate) fn override_initial_values(&mut self, values: &[Option<bool>]) {
         let flip_flops = self
             .nodes

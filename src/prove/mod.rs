@@ -14,7 +14,7 @@ mod tests;
 
 use std::rc::Rc;
 
-pub(crate) use sample::{lane, leaning_patterns, patterns};
+pub(crate) use sample::{around, lane, leaning_patterns, patterns};
 pub(crate) use sat::{Answer, Sat};
 pub(crate) use sequential::{equal_latches, prove_always};
 
@@ -105,17 +105,20 @@ pub(crate) fn prove(graph: &Graph, claims: &[Claim], budget: &Budget) -> Outcome
 
 /// That `bad` is never true. For one of thousands of questions, most of which SAT answers at once.
 pub(crate) fn prove_never(graph: &Graph, bad: Lit, budget: &Budget) -> Outcome {
-    const CONFLICTS: u64 = 5_000;
+    try_sat(graph, bad, 5_000, budget).unwrap_or_else(|| prove(graph, &[Claim::never(bad)], budget))
+}
+
+fn try_sat(graph: &Graph, bad: Lit, conflicts: u64, budget: &Budget) -> Option<Outcome> {
     if bad == Lit::FALSE {
-        return Outcome::Proved(Evidence::default());
+        return Some(Outcome::Proved(Evidence::default()));
     }
     let mut sat = Sat::new(budget);
-    match sat.solve(graph, &[bad], CONFLICTS) {
-        Answer::Satisfiable => Outcome::Refuted(sat.vector(graph), Engine::Sat),
+    match sat.solve(graph, &[bad], conflicts) {
+        Answer::Satisfiable => Some(Outcome::Refuted(sat.vector(graph), Engine::Sat)),
         Answer::Unsatisfiable => {
-            Outcome::Proved(Evidence { engine: Some(Engine::Sat), ..Evidence::default() })
+            Some(Outcome::Proved(Evidence { engine: Some(Engine::Sat), ..Evidence::default() }))
         }
-        Answer::Unknown => prove(graph, &[Claim::never(bad)], budget),
+        Answer::Unknown => None,
     }
 }
 

@@ -42,7 +42,7 @@ pub(crate) fn leaning_patterns(inputs: usize, cycle: usize) -> Vec<u64> {
 }
 
 /// A vector, and 63 that differ from it in a few inputs.
-pub(super) fn around(vector: &[bool], seed: usize) -> Vec<u64> {
+pub(crate) fn around(vector: &[bool], seed: usize) -> Vec<u64> {
     let mut random = Rng::with_seed(seed as u64);
     let mut flips = || (0..4).fold(!1, |word, _| word & random.u64(..));
     vector.iter().map(|&value| u64::from(value).wrapping_neg() ^ flips()).collect()

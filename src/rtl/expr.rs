@@ -125,6 +125,13 @@ impl Expr {
             .fold(otherwise, |rest, (value, case)| self.is(value).select(&case, &rest))
     }
 
+    /// The case at this position, through a balanced tree. Beyond the last, any of them.
+    pub fn index(&self, cases: &[Self]) -> Self {
+        let Some(top) = (cases.len() - 1).checked_ilog2() else { return cases[0].clone() };
+        let (low, high) = cases.split_at(1 << top);
+        self.bit(top as usize).select(&self.index(high), &self.index(low))
+    }
+
     pub fn incremented(&self) -> Self {
         Self::new(self.width, Op::Increment(self.clone()))
     }

@@ -10,11 +10,14 @@ mod schemes;
 mod spare;
 mod timeline;
 mod traffic;
+mod trial;
 
 use itertools::Itertools;
 pub use options::{SystemKind, SystemOptions};
 pub use scenario::Scenario;
 pub use timeline::{Event, Timeline};
+pub(crate) use traffic::panel::{BAUD, Panel};
+pub use trial::{Checkpoint, Trial};
 
 use crate::files::GENERATED_MARK;
 use crate::formats::hdl::{Cycle, TestBench};
@@ -25,9 +28,19 @@ use options::Settings;
 /// A generated system. [`SystemOptions::build`] makes one.
 #[derive(Debug, Clone)]
 pub struct System {
+    options: SystemOptions,
     settings: Settings,
     module: Module,
     command: String,
+}
+
+/// A system as a reliability model sees it.
+pub(crate) struct Shape {
+    pub kind: SystemKind,
+    /// Their input ports, the spares last.
+    pub replicas: Vec<String>,
+    pub needed: usize,
+    pub stages: usize,
 }
 
 impl System {
@@ -63,17 +76,8 @@ impl System {
     /// Proves the system's properties on its gates, for all time. Those of a traffic light are the
     /// properties of the module with a spare inside it.
     pub fn verify(&self, options: &Options) -> Result<Report> {
-        let netlist = self.netlist()?;
-        let core = self
-            .module
-            .hierarchy()
-            .into_iter()
-            .find(|module| module.name == traffic::core_name(self.name()));
-        let mut report = self.prove(
-            &core.map(Module::elaborate).transpose()?.unwrap_or_else(|| netlist.clone()),
-            options,
-        )?;
-        report.notes.insert(0, format!("{}: {}", self.name(), netlist.stats()));
+        let mut report = self.prove(&self.core()?, options)?;
+        report.notes.insert(0, format!("{}: {}", self.name(), self.netlist()?.stats()));
         Ok(report)
     }
 
@@ -98,6 +102,36 @@ impl System {
     /// Runs the gates through a scenario.
     pub fn simulate(&self, scenario: &Scenario) -> Result<Timeline> {
         Timeline::record(&self.netlist()?, &self.settings, scenario)
+    }
+
+    /// A traffic light behind buttons, keys and LEDs, and the cycles of a bit on its terminal.
+    /// None for any other system.
+    pub(crate) fn with_panel(&self, panel: Panel) -> Option<(Module, usize)> {
+        let paced = self.options.paced(&self.settings, panel);
+        (paced.kind == SystemKind::TrafficLight)
+            .then(|| (panel.module(self.name(), &paced), paced.baud_cycles))
+    }
+
+    /// The part that votes: all of it, or a traffic light's module with a spare.
+    pub(crate) fn core(&self) -> Result<Netlist> {
+        let is_core = |module: &&Module| module.name == traffic::core_name(self.name());
+        self.module.hierarchy().into_iter().find(is_core).unwrap_or(&self.module).elaborate()
+    }
+
+    fn has_controller(&self) -> bool {
+        matches!(self.settings.kind, SystemKind::TmrSpare | SystemKind::TrafficLight)
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        let (settings, kind) = (&self.settings, self.settings.kind);
+        // Locking replicas out goes on until the last two tie.
+        let needed = if kind == SystemKind::Lockout { 2 } else { settings.healthy_needed() };
+        Shape {
+            kind,
+            replicas: (0..settings.processors()).map(|index| settings.port(index)).collect(),
+            needed,
+            stages: settings.stages,
+        }
     }
 
     pub(crate) fn module_names(&self) -> Vec<&str> {

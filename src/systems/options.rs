@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use itertools::Itertools;
 use serde::Deserialize;
 
+use super::traffic::panel::{MIN_BAUD_CYCLES, Panel};
 use super::{System, schemes, spare, traffic};
 use crate::error::counted;
 use crate::formats::hdl;
@@ -85,6 +86,8 @@ pub(super) struct Settings {
     pub triplicate: bool,
     pub give_up: bool,
     pub unsynchronised: bool,
+    /// Whether the terminal points at the processor that buttons and keys act on.
+    pub marks_chosen: bool,
 }
 
 /// An error, and the key of a design file that it is about.
@@ -171,10 +174,23 @@ impl SystemOptions {
         };
         hdl::check_module_name(&module).map_err(|error| KeyError { key: "name", error })?;
         Ok(System {
+            options: self.clone(),
             settings,
             module,
             command: format!("{} --name {name}", checker.command.join(" ")),
         })
+    }
+
+    /// The timing that was left open is taken from the panel's clock.
+    pub(super) fn paced(&self, settings: &Settings, panel: Panel) -> Settings {
+        Settings {
+            step_cycles: self.step_cycles.unwrap_or(panel.step_cycles()),
+            baud_cycles: self.baud_cycles.unwrap_or(panel.baud_cycles()).max(MIN_BAUD_CYCLES),
+            green_frames: self.green_frames.unwrap_or(4),
+            yellow_frames: self.yellow_frames.unwrap_or(2),
+            marks_chosen: true,
+            ..settings.clone()
+        }
     }
 
     fn settings(&self, checker: &mut Checker) -> Result<Settings, KeyError> {
@@ -230,6 +246,7 @@ impl SystemOptions {
             triplicate: checker.switch("triplicate", self.triplicate, SPARED)?,
             give_up: checker.switch("give-up", self.give_up, SPARED)?,
             unsynchronised: checker.switch("unsynchronised", self.unsynchronised, LIGHT)?,
+            marks_chosen: false,
         })
     }
 }

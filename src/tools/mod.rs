@@ -22,10 +22,24 @@ const VERSION_TIMEOUT: Duration = Duration::from_secs(900);
 keyword_enum! {
     /// An outside program.
     pub enum Tool as "tool" {
-        /// Reads Verilog and SystemVerilog.
+        /// Reads Verilog and SystemVerilog, and synthesises.
         Yosys = "yosys",
         /// Reads VHDL.
         Ghdl = "ghdl",
+        /// Places and routes for iCE40.
+        NextpnrIce40 = "nextpnr-ice40",
+        /// Packs an iCE40 bitstream.
+        Icepack = "icepack",
+        /// Places and routes for ECP5.
+        NextpnrEcp5 = "nextpnr-ecp5",
+        /// Packs an ECP5 bitstream.
+        Ecppack = "ecppack",
+        /// Places and routes for Gowin.
+        NextpnrGowin = "nextpnr-himbaechel",
+        /// Packs a Gowin bitstream.
+        GowinPack = "gowin_pack",
+        /// Sends a bitstream to a board.
+        OpenFpgaLoader = "openFPGALoader",
     }
 }
 
@@ -35,7 +49,7 @@ keyword_enum! {
 pub struct Installed {
     /// The program.
     pub path: PathBuf,
-    /// The first line of what it says about its version.
+    /// The first line of what it says about its version. Empty if it has no way to say.
     pub version: String,
 }
 
@@ -47,15 +61,11 @@ impl Tool {
 
     /// Every copy that may be used, the preferred one first.
     pub fn find(self) -> Result<Vec<Installed>> {
-        let installed = |program: Program| {
-            let finished = program.run(&["--version"], Path::new("."), VERSION_TIMEOUT)?;
-            let mut lines = finished.output.lines().chain(finished.errors.lines());
-            Ok(Installed {
-                version: lines.next().unwrap_or_default().to_owned(),
-                path: program.path,
-            })
-        };
-        self.programs()?.into_iter().map(installed).collect()
+        self.programs()?.iter().map(Program::installed).collect()
+    }
+
+    pub(crate) fn program(self) -> Result<Program> {
+        Ok(self.programs()?.remove(0))
     }
 
     /// At least one: the native program, then YoWASP's on the path, then YoWASP's in the cache.
@@ -74,7 +84,11 @@ impl Tool {
                 .map_err(|_| error.with_help("correct the variable, or unset it"))?;
             return Ok(vec![program(path)]);
         }
-        let packaged = format!("yowasp-{self}");
+        let packaged = match self {
+            Self::NextpnrGowin => format!("yowasp-{self}-gowin"),
+            Self::GowinPack => self.to_string(),
+            _ => format!("yowasp-{self}"),
+        };
         let cached = install::programs_folder().map(|folder| folder.join(&packaged));
         let names =
             [Some(self.as_str().into()), Some(packaged.into()), cached].into_iter().flatten();
@@ -89,6 +103,7 @@ impl Tool {
     fn missing(self) -> Error {
         let fix = match self {
             Self::Ghdl => "install it (on Debian, `apt install ghdl`)",
+            Self::OpenFpgaLoader => "install it (on Debian, `apt install openfpgaloader`)",
             _ => "run `outvote tools install`, which needs only Python, or install it yourself",
         };
         Error::new(format!("{self} is needed and was not found"))
@@ -110,6 +125,30 @@ pub(crate) struct Finished {
 }
 
 impl Program {
+    /// An error has the words of each that was not found.
+    pub fn all_of<const N: usize>(found: [Result<Self>; N]) -> Result<[Self; N]> {
+        let missing = found.iter().filter_map(|program| program.as_ref().err()).collect_vec();
+        if missing.is_empty() {
+            return Ok(found.map(|program| program.expect("none is missing")));
+        }
+        let error = Error::new(missing.iter().map(|error| error.message()).join("\n"));
+        Err(error.with_help(missing.iter().filter_map(|error| error.help()).unique().join("\n")))
+    }
+
+    pub fn installed(&self) -> Result<Installed> {
+        let question = match self.tool {
+            Tool::Icepack | Tool::GowinPack => None,
+            Tool::OpenFpgaLoader => Some("--Version"),
+            _ => Some("--version"),
+        };
+        let answer =
+            question.map(|flag| self.run(&[flag], Path::new("."), VERSION_TIMEOUT)).transpose()?;
+        let mut lines =
+            answer.iter().flat_map(|said| said.output.lines().chain(said.errors.lines()));
+        let version = lines.find(|line| !line.starts_with("Preparing to run")).unwrap_or_default();
+        Ok(Installed { version: version.to_owned(), path: self.path.clone() })
+    }
+
     /// No shell is involved. YoWASP sees only paths that are relative to `folder`.
     pub fn run(
         &self,
@@ -154,4 +193,10 @@ fn run(command: &mut Command, timeout: Duration) -> std::io::Result<Option<Finis
         output: text(&mut output)?,
         errors: text(&mut errors)?,
     }))
+}
+
+/// One word for a POSIX shell, in quotes if it needs them.
+pub(crate) fn shell_word(text: &str) -> String {
+    let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || "_-/.=".contains(c));
+    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }

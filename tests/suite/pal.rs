@@ -1,6 +1,6 @@
 use itertools::Itertools;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+
 use serde_json::Value;
 
 use crate::needs;
@@ -269,7 +269,7 @@ fn palasm_sources_equal_their_fuse_maps_until_a_live_fuse_is_flipped() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(16), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::support::seeded(40))]
 
     #[test]
     fn random_functions_survive_fit_fuse_and_decode(tables in prop::collection::vec(any::<u64>(), 1..4), inputs in 2..7usize, is_v10: bool, has_state: bool) {

@@ -199,3 +199,14 @@ pub fn mutant(bench: &str, index: usize) -> Option<String> {
     *line = line.replace(old, new);
     Some(lines.join("\n"))
 }
+
+/// The same cases in every run.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

@@ -22,6 +22,27 @@ pub(crate) fn read_verilog(files: &[Source], options: &ReadOptions) -> Result<Ne
     import(&design, &top, files[0].path, &|name, line| stage.locate(name, line))
 }
 
+/// Clean copies of Verilog files, under plain names.
+pub(crate) struct Copies {
+    /// The names of those that were asked for.
+    pub main: Vec<String>,
+    /// Each name and text, with the files that are included.
+    pub all: Vec<(String, String)>,
+}
+
+pub(crate) fn copy_verilog(paths: &[std::path::PathBuf]) -> Result<Copies> {
+    let mut stage = Stage::new(&paths[0], &ReadOptions::default())?;
+    let mut add = |path: &std::path::PathBuf| {
+        stage.add_verilog(&Source { path, text: crate::files::read_text(path)? })
+    };
+    let main = paths.iter().map(&mut add).collect::<Result<_>>()?;
+    let names = (0..).map(|number| format!("source{number}.v"));
+    Ok(Copies {
+        main,
+        all: names.map_while(|name| stage.take(&name).map(|text| (name, text))).collect(),
+    })
+}
+
 /// Yosys is needed only if the netlist has word-level cells.
 pub(crate) fn read_json(file: &Source, options: &ReadOptions) -> Result<Netlist> {
     let mut design = Design::parse(&file.text, file.path)?;

@@ -10,6 +10,7 @@ mod vhdl;
 pub(crate) use names::check_module_name;
 pub(crate) use test_bench::{Cycle, TestBench};
 
+use super::render;
 use crate::rtl::{Expr, Module, Op, Width};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,8 +39,4 @@ struct PortLine {
 fn separate_bits(value: &Expr) -> Option<&[Expr]> {
     let Op::Concat(parts) = &*value.op else { return None };
     parts.iter().all(|part| part.width == Width::Bit).then_some(parts)
-}
-
-fn render(template: &impl askama::Template) -> String {
-    template.render().expect("a template of plain strings renders") + "\n"
 }

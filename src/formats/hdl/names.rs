@@ -51,7 +51,7 @@ impl Hdl {
         self.is_well_formed(name) && !is_reserved(name)
     }
 
-    pub(super) fn identifier(self, name: &str) -> String {
+    pub(crate) fn identifier(self, name: &str) -> String {
         if self.is_plain(name) { name.to_owned() } else { self.escaped(&printable(name)) }
     }
 

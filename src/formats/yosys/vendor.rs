@@ -30,10 +30,19 @@ impl Primitive<'_, '_> {
         let (kind, has) =
             (self.cell.kind.as_str(), |pins: &str| self.has_only(&pins.split(' ').collect_vec()));
         let (output, value) = match kind {
-            "IBUF" | "OBUF" | "BUFG" | "IBUFG" if has("I O") => ("O", self.input("I")),
+            "IBUF" | "OBUF" | "BUFG" | "IBUFG" if has("I O BOTTOM_IO_PORT_A BOTTOM_IO_PORT_B") => {
+                ("O", self.input("I"))
+            }
+            "DCCA" if self.bit("CE").is_none() => ("CLKO", self.input("CLKI")),
+            "TRELLIS_IO" => match self.cell.parameters.text("DIR") {
+                Some("INPUT") => ("O", self.input("B")),
+                Some("OUTPUT") if self.bit("T").is_none() => ("B", self.input("I")),
+                _ => return Ok(false),
+            },
+            "TRELLIS_COMB" => return self.ecp5_half_slice(),
             "SB_GB" => ("GLOBAL_BUFFER_OUTPUT", self.input("USER_SIGNAL_TO_GLOBAL_BUFFER")),
-            "GND" if has("G") => ("G", self.constant(false)),
-            "VCC" if has("V") => ("V", self.constant(true)),
+            "GND" | "GOWIN_GND" if has("G") => ("G", self.constant(false)),
+            "VCC" | "GOWIN_VCC" if has("V") => ("V", self.constant(true)),
             "VCC" if has("P") => ("P", self.constant(true)),
             "INV" if has("I O") => ("O", self.gate_on(Not, &["I"])),
             "INV" if has("A Z") => ("Z", self.gate_on(Not, &["A"])),
@@ -41,9 +50,10 @@ impl Primitive<'_, '_> {
             "LUT4" if has("A B C D Z") => ("Z", self.lookup_on("INIT", &["A", "B", "C", "D"])),
             "LUT1" | "LUT2" | "LUT3" | "LUT4" | "LUT5" | "LUT6" if has("I0 I1 I2 I3 I4 I5 F O") => {
                 let inputs = usize::from(kind.as_bytes()[3] - b'0');
+                let is_gowin = self.bit("F").is_some();
                 (
-                    if self.bit("F").is_some() { "F" } else { "O" },
-                    self.lookup_on("INIT", &LUT_PINS[..inputs]),
+                    if is_gowin { "F" } else { "O" },
+                    self.lookup_or("INIT", &LUT_PINS[..inputs], is_gowin),
                 )
             }
             "LUT6_2" => {
@@ -62,7 +72,9 @@ impl Primitive<'_, '_> {
                 ("CO", self.inputs(&["I0", "I1", "CI"]).and_then(|pins| self.carry(&pins)))
             }
             "CCU2C" => ("COUT", self.ecp5_carry()),
-            "ALU" if has("I0 I1 I3 CIN SUM COUT") => ("COUT", self.gowin_carry()),
+            "ALU" if has("I0 I1 I3 CIN SUM COUT") && self.bit("I0").is_some() => {
+                ("COUT", self.gowin_carry())
+            }
             "CARRY4" => return self.xilinx_carry().map(|()| true),
             "ICESTORM_LC" => return self.ice40_logic_cell(),
             "SB_IO" => return self.ice40_pad(),
@@ -80,7 +92,12 @@ impl Primitive<'_, '_> {
     }
 
     fn lookup_on(&mut self, parameter: &str, pins: &[&str]) -> Result<Wire> {
-        let inputs = pins.iter().map(|pin| self.input_or(pin, false)).try_collect()?;
+        self.lookup_or(parameter, pins, false)
+    }
+
+    /// After routing, an open input reads 1 on ECP5 and Gowin parts.
+    fn lookup_or(&mut self, parameter: &str, pins: &[&str], open: bool) -> Result<Wire> {
+        let inputs = pins.iter().map(|pin| self.input_or(pin, open)).try_collect()?;
         self.lookup(parameter, inputs)
     }
 
@@ -105,6 +122,38 @@ impl Primitive<'_, '_> {
             self.drive(&format!("S{half}"), sum)?;
             self.gate(Mux, [passes, carry, own_carry])
         })
+    }
+
+    /// A LUT with its carry or its multiplexer, as nextpnr packs them.
+    fn ecp5_half_slice(&mut self) -> Result<bool> {
+        let (parameters, pins) = (&self.cell.parameters, ["A", "B", "C", "D"]);
+        let mut value = self.lookup_or("INITVAL", &pins, true)?;
+        match parameters.text("MODE") {
+            None | Some("LOGIC") => {}
+            Some("CCU2") => {
+                let (passes, carry) = (value, self.input_or("FCI", false)?);
+                let mut own_carry = self.constant(false)?;
+                if parameters.text("CCU2_INJECT1") == Some("NO") {
+                    (value, own_carry) = (
+                        self.gate(Xor, [passes, carry])?,
+                        self.lookup_or("INITVAL", &pins[..2], true)?,
+                    );
+                }
+                self.gate(Mux, [passes, carry, own_carry])
+                    .and_then(|carry| self.drive("FCO", carry))?;
+            }
+            _ => return Ok(false),
+        }
+        if self.bit("OFX").is_some() {
+            let choices = match self.bit("F1") {
+                Some(_) => [self.input("F1")?, value],
+                None => [self.input("FXB")?, self.input("FXA")?],
+            };
+            let select = self.input_or("M", true)?;
+            self.gate(Mux, [select, choices[0], choices[1]])
+                .and_then(|wide| self.drive("OFX", wide))?;
+        }
+        self.drive("F", value).map(|()| true)
     }
 
     fn gowin_carry(&mut self) -> Result<Wire> {
@@ -225,7 +274,7 @@ impl Primitive<'_, '_> {
             return Ok(false);
         }
         let storage = Storage {
-            data: self.input("DI")?,
+            data: self.input(if is("SD", "0") { "M" } else { "DI" })?,
             clock: ("CLK", is("CLKMUX", "INV")),
             enable: (enable, !is("CEMUX", "INV")),
             reset: ("LSR", !is("LSRMUX", "INV")),

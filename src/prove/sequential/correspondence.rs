@@ -3,11 +3,13 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::Engine;
 use crate::logic::{Latch, Lit, Machine};
 use crate::options::Budget;
-use crate::prove::{Claim, Evidence, Outcome, prove, sample};
+use crate::prove::{Claim, Evidence, Outcome, prove, sample, try_sat};
 
 const RANDOM_ROUNDS: usize = 8;
+const EASY_CONFLICTS: u64 = 500;
 
 /// A guess: the latches of a class always differ from their initial values together.
 #[derive(Clone)]
@@ -46,8 +48,10 @@ impl Classes {
             let steps = self
                 .followers(|latch| latch.next)
                 .map(|(latch, leader)| Claim::equal(latch.next, leader));
-            let (merged, mut nexts) = self.merged(machine, &nexts.chain(steps).collect_vec());
+            let (mut merged, mut nexts) = self.merged(machine, &nexts.chain(steps).collect_vec());
             let steps = nexts.split_off(machine.latches.len());
+            let differences =
+                steps.iter().map(|step| merged.graph.xor(step.actual, step.expected)).collect_vec();
             let mut split_on = |inputs: &[u64]| {
                 let words = merged.graph.simulate(inputs);
                 self.split(&nexts.iter().map(|next| next.actual.word(&words)).collect_vec())
@@ -58,8 +62,29 @@ impl Classes {
             if (0..RANDOM_ROUNDS).filter(|&round| split_on(&random(round))).count() > 0 {
                 continue;
             }
-            match prove(&merged.graph, &steps, budget) {
-                Outcome::Proved(evidence) => return evidence,
+            // Most steps are easy for SAT, and one pass over them refutes many guesses.
+            let (mut hard, mut easy, mut has_split) = (Vec::new(), Evidence::default(), false);
+            for (step, difference) in steps.into_iter().zip(differences).unique_by(|&(_, lit)| lit)
+            {
+                let is_allowed = budget.engine() == Engine::Auto && !budget.is_spent();
+                match is_allowed
+                    .then(|| try_sat(&merged.graph, difference, EASY_CONFLICTS, budget))
+                    .flatten()
+                {
+                    Some(Outcome::Proved(evidence)) => easy = easy.and(evidence),
+                    Some(Outcome::Refuted(vector, _))
+                        if split_on(&sample::around(&vector, attempt)) =>
+                    {
+                        has_split = true
+                    }
+                    _ => hard.push(step),
+                }
+            }
+            if has_split {
+                continue;
+            }
+            match prove(&merged.graph, &hard, budget) {
+                Outcome::Proved(evidence) => return evidence.and(easy),
                 Outcome::Refuted(vector, _) if split_on(&sample::around(&vector, attempt)) => {}
                 _ => break,
             }

@@ -1,6 +1,8 @@
 //! The reference system: traffic lights run by three processors and a spare.
 
+pub(super) mod panel;
 mod processor;
+mod receiver;
 mod synchroniser;
 mod terminal;
 
@@ -13,6 +15,10 @@ use super::options::Settings;
 use super::{parts, spare};
 use crate::rtl::{Expr, Module, Width};
 use processor::{ALL_RED, DATA, FRAME_BITS, LOAD, SHIFT, SIDE_YELLOW};
+
+/// What each processor gives when it is stuck. No two agree, and no three make a vote that one has,
+/// since processors that broke alike would outvote the healthy.
+const STUCK_LINES: [usize; 4] = [0b000, 0b011, 0b101, 0b110];
 
 pub(super) fn core_name(name: &str) -> String {
     format!("{name}_core")
@@ -59,12 +65,15 @@ pub(super) fn module(name: &str, settings: &Settings) -> Module {
     let reset = module.input("rst", Width::Bit, "synchronous, active high");
     let effects = [
         ("glitch", "inverts a processor's data line"),
-        ("stick", "stops it, with its lines low"),
+        ("stick", "stops it, with its lines at levels of its own"),
         ("drift", "slows it by a quarter"),
     ];
     let faults = effects.map(|(name, effect)| {
         module.input(name, Width::Bits(settings.crossings * settings.processors()), effect)
     });
+    let chosen = settings
+        .marks_chosen
+        .then(|| module.input("chosen", faults[0].width, "the processor that the terminal marks"));
     let go = module.declare("go", Width::Bit);
     let (_, is_last_step) = parts::counter(&mut module, "step", STEPS - 1, &reset, Some(&go));
     let frame_ends = module.wire("frame_ends", &go & is_last_step);
@@ -86,7 +95,8 @@ pub(super) fn module(name: &str, settings: &Settings) -> Module {
     let shown = crossings
         .iter()
         .flat_map(|status| [&status.faulty, &status.seated, &status.counts, &status.flashing]);
-    let inputs = [&reset, &frame_ends].into_iter().chain(shown).cloned().collect_vec();
+    let inputs =
+        [&reset, &frame_ends].into_iter().chain(&chosen).chain(shown).cloned().collect_vec();
     let line = module
         .instance(
             "terminal",
@@ -157,7 +167,11 @@ impl Builder<'_> {
         );
         let line =
             |bit| if bit == DATA { outputs[0].bit(bit) ^ &glitch } else { outputs[0].bit(bit) };
-        let lines = Expr::concat([DATA, SHIFT, LOAD].map(|bit| line(bit) & !&stick));
+        let is_stuck_high = |bit: usize| STUCK_LINES[index % STUCK_LINES.len()] >> bit & 1 == 1;
+        let lines =
+            Expr::concat([DATA, SHIFT, LOAD].map(|bit| {
+                if is_stuck_high(bit) { line(bit) | &stick } else { line(bit) & !&stick }
+            }));
         (self.module.wire(&format!("{name}_out"), lines), outputs[1].clone())
     }
 

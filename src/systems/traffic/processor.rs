@@ -34,7 +34,9 @@ pub(super) fn module(name: &str, settings: &Settings) -> Module {
         module.input("may_proceed", Width::Bit, "low holds the all-red before main green");
 
     let work = module.declare("work", Width::Bits(bits_for(settings.step_cycles - 1)));
-    let ready = module.wire("is_ready", work.is(settings.step_cycles - 1));
+    // Only the ones of the last count are tested, so an upset cannot make the count wrap round.
+    let ones = (0..work.width.bits()).filter(|bit| (settings.step_cycles - 1) >> bit & 1 == 1);
+    let ready = module.wire("is_ready", Expr::all(ones.map(|bit| work.bit(bit))));
     let steps = module.wire("steps", &ready & go);
     parts::store(
         &mut module,

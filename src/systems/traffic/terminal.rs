@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 
+use super::receiver::LINE_BITS;
 use crate::rtl::{Expr, Module, Width};
 use crate::systems::options::Settings;
 use crate::systems::parts;
 
 const BYTE: Width = Width::Bits(8);
-/// A start bit, eight data bits and a stop bit.
-const LINE_BITS: usize = 10;
+
 /// A character with this bit set stands for the hexadecimal digit in its lowest four.
 const DIGIT_MARK: usize = 7;
 
@@ -16,10 +16,15 @@ pub(super) fn module(name: &str, settings: &Settings) -> Module {
     let mut module = Module::new(name);
     module.description.push("Sends each processor's count, in hexadecimal, and its health, and whether the spare is in use.".to_owned());
     let [reset, start] = ["rst", "start"].map(|name| module.input(name, Width::Bit, ""));
+    let chosen = settings.marks_chosen.then(|| {
+        module.input("chosen", Width::Bits(settings.crossings * settings.processors()), "")
+    });
     let is_sending = module.declare("is_sending", Width::Bit);
     let is_idle = module.wire("is_idle", !&is_sending);
     let text = (0..settings.crossings)
-        .flat_map(|crossing| status_line(&mut module, settings, crossing, &is_idle))
+        .flat_map(|crossing| {
+            status_line(&mut module, settings, crossing, &is_idle, chosen.as_ref())
+        })
         .collect_vec();
 
     let (_, is_last_cycle) =
@@ -31,7 +36,7 @@ pub(super) fn module(name: &str, settings: &Settings) -> Module {
     let (column, is_last_column) =
         parts::counter(&mut module, "column", text.len() - 1, &reset, Some(&character_ends));
 
-    let code = module.wire("code", column.choose(text.into_iter().enumerate(), character(' ')));
+    let code = module.wire("code", column.index(&text));
     let digit = module.wire("digit", code.slice(0, Width::Bits(4)));
     let decimal =
         Expr::concat([digit.clone(), Expr::constant(usize::from(b'0' >> 4), Width::Bits(4))]);
@@ -61,6 +66,7 @@ fn status_line(
     settings: &Settings,
     crossing: usize,
     is_idle: &Expr,
+    chosen: Option<&Expr>,
 ) -> Vec<Expr> {
     let (bits, prefix) = (settings.count_bits(), super::prefix(crossing));
     let [faulty, seated, counts] =
@@ -86,7 +92,10 @@ fn status_line(
     };
     let mut text = fixed(["A", "B"][crossing]);
     for (index, name) in ["P1", "P2", "P3", "SP"].into_iter().enumerate() {
-        text.extend(fixed(&format!("  {name} ")));
+        let mark = chosen.map_or(fixed(" "), |chosen| {
+            either(chosen.bit(crossing * settings.processors() + index), ">", " ")
+        });
+        text.extend([fixed(" "), mark, fixed(&format!("{name} "))].concat());
         for lowest in (0..bits).step_by(4).rev() {
             let width = (bits - lowest).min(4);
             let mark = Expr::constant(1 << (DIGIT_MARK - width), Width::Bits(8 - width));

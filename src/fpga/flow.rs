@@ -1,0 +1,113 @@
+//! The build folder, and the runs of the tools in it.
+
+use std::path::{Path, PathBuf};
+
+use askama::Template;
+use itertools::Itertools;
+
+use super::Board;
+use super::circuit::Circuit;
+use super::family::{Family, Step};
+use crate::files::{GENERATED_MARK, Outputs};
+use crate::options::Budget;
+use crate::{Error, Place, Result, files};
+
+const BUILD_SCRIPT: &str = "build.sh";
+pub(super) const FAULT_LISTS: [&str; 2] = ["upsets.csv", "lut_bits.csv"];
+const LINES_QUOTED: usize = 8;
+
+#[derive(Template)]
+#[template(path = "fpga_build.sh", escape = "none")]
+struct BuildScript {
+    mark: &'static str,
+    lines: Vec<String>,
+}
+
+pub(super) struct Flow<'a> {
+    pub folder: &'a Path,
+    pub budget: &'a Budget,
+}
+
+impl Flow<'_> {
+    /// Writes what the tools read, and clears away what they wrote before, so that no stale
+    /// bitstream outlives a failure.
+    pub fn prepare(&self, circuit: &Circuit, board: &Board, steps: &[Step]) -> Result<()> {
+        let (family, mut inputs) = (board.file.family, Outputs::new(self.folder));
+        circuit
+            .files
+            .iter()
+            .try_for_each(|(name, text)| inputs.add(name.clone(), text.as_str()))?;
+        family
+            .scripts(&circuit.sources)
+            .into_iter()
+            .try_for_each(|(name, text)| inputs.add(name.to_owned(), text))?;
+        inputs.add(
+            family.constraints_file(),
+            family.constraints(&circuit.pads.iter().collect_vec()),
+        )?;
+        let script =
+            BuildScript { mark: GENERATED_MARK, lines: steps.iter().map(command_line).collect() };
+        inputs.add(BUILD_SCRIPT.to_owned(), crate::formats::render(&script))?;
+
+        let products =
+            steps.iter().flat_map(|step| step.products.iter().cloned().chain([step.log()]));
+        let products = products
+            .chain(Family::ALL.iter().map(|other| other.bitstream_file()))
+            .chain(FAULT_LISTS.map(str::to_owned));
+        let is_ours = self.folder.join(BUILD_SCRIPT).exists();
+        for path in
+            products.unique().map(|name| self.folder.join(name)).filter(|path| path.exists())
+        {
+            if !is_ours {
+                return Err(files::in_the_way(&path));
+            }
+            std::fs::remove_file(&path)
+                .map_err(|cause| Error::io("remove the file", &path, &cause))?;
+        }
+        inputs.write().map(drop)
+    }
+
+    /// On failure, the tool's own words.
+    pub fn run(&self, step: &Step) -> Result<()> {
+        self.budget.report_stage(step.name);
+        let finished = step.program.run(&step.arguments, self.folder, self.budget.remaining());
+        let product = self.folder.join(&step.products[0]);
+        if step.products.len() == 1 && !finished.as_ref().is_ok_and(|finished| finished.succeeded) {
+            let _ = std::fs::remove_file(&product);
+        }
+        let (finished, log) = (finished?, self.log(step));
+        let said = format!("{}{}", finished.output, finished.errors);
+        if !log.exists() {
+            files::write_file(&log, |out| out.write_all(said.as_bytes()))?;
+        }
+        if finished.succeeded && product.exists() {
+            return Ok(());
+        }
+        let logged = files::read_text(&log)?;
+        let errors = said
+            .lines()
+            .chain(logged.lines())
+            .filter(|line| line.contains("ERROR"))
+            .unique()
+            .collect_vec();
+        let lines =
+            if errors.is_empty() { said.lines().tail(LINES_QUOTED).collect() } else { errors };
+        let error = Error::new(format!(
+            "{} failed:\n{}",
+            step.program.tool,
+            lines.iter().take(LINES_QUOTED).format("\n")
+        ));
+        Err(error.at(Place::whole(&log)).with_help("that file has the whole log"))
+    }
+
+    pub fn log(&self, step: &Step) -> PathBuf {
+        self.folder.join(step.log())
+    }
+}
+
+/// The arguments are plain words, so only the path needs quotes.
+fn command_line(step: &Step) -> String {
+    let variable = step.program.tool.variable();
+    let path = crate::tools::shell_word(&step.program.path.to_string_lossy());
+    format!("tool={path}\n\"${{{variable}:-$tool}}\" {}", step.arguments.join(" "))
+}

@@ -1,0 +1,128 @@
+//! From a design to a bitstream, with checks on what the tools made of it.
+
+mod board;
+mod circuit;
+mod exposure;
+mod family;
+mod figures;
+mod flow;
+mod outcome;
+mod wiring;
+
+use std::path::Path;
+use std::time::Duration;
+
+pub use board::Board;
+pub(crate) use circuit::{FpgaTable, Request, Subject};
+pub use exposure::Exposure;
+pub use figures::Utilisation;
+pub use outcome::FpgaBuild;
+pub use wiring::Connection;
+
+use crate::harden::merges;
+use crate::{
+    Error, MatchBy, Netlist, Options, ReadOptions, Result, System, SystemKind, SystemOptions,
+    Verdict, equiv, files, read,
+};
+use circuit::Circuit;
+use family::{FIGURES, ROUTED, TOP};
+use flow::Flow;
+
+/// How to build a bitstream.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct FpgaOptions {
+    speed_up: usize,
+    fault_time: Duration,
+}
+
+/// Real time, and ten seconds for each model of faults.
+impl Default for FpgaOptions {
+    fn default() -> Self {
+        Self { speed_up: 1, fault_time: Duration::from_secs(10) }
+    }
+}
+
+impl FpgaOptions {
+    /// Makes the demo run this many times as fast, so that it can be simulated.
+    pub fn speed_up(self, factor: usize) -> Self {
+        Self { speed_up: factor.max(1), ..self }
+    }
+
+    /// How long each model of faults is analysed. What is left is undecided. Zero skips the analysis.
+    pub fn fault_time(self, fault_time: Duration) -> Self {
+        Self { fault_time, ..self }
+    }
+}
+
+/// The traffic light that a board has room for.
+pub(crate) fn demo_system(board: &Board) -> Result<System> {
+    SystemOptions::new(SystemKind::TrafficLight)
+        .crossings(board.file.crossings.unwrap_or(2))
+        .triplicate(true)
+        .build()
+}
+
+/// The bitstream is packed only once the routed design has passed.
+pub(crate) fn build(
+    request: &Request,
+    board: &Board,
+    folder: &Path,
+    settings: &FpgaOptions,
+    options: &Options,
+) -> Result<FpgaBuild> {
+    let (budget, family) = (options.start()?, board.file.family);
+    let steps = family.steps(&board.file)?;
+    let circuit = Circuit::new(request, board, settings, options)?;
+    let (flow, [synthesis, routing, packing]) = (Flow { folder, budget: &budget }, &steps);
+    flow.prepare(&circuit, board, &steps)?;
+    flow.run(synthesis)?;
+    let routed = flow.run(routing);
+    let mut build = FpgaBuild::new(&circuit, board, steps.iter().map(|step| &step.program))?;
+    build.utilisation =
+        figures::utilisation(&files::read_text(&flow.log(routing)).unwrap_or_default());
+    build.fmax_mhz =
+        files::read_text(&folder.join(FIGURES)).ok().and_then(|report| figures::fmax(&report));
+    build.check_figures();
+    if build.verdict == Verdict::Fail {
+        return Ok(build);
+    }
+    routed?;
+
+    budget.report_stage("checking the routed netlist");
+    let (source, routed) = read_back(&circuit, folder, budget.timeout())?;
+    build.check_presence(figures::has_clocked_path(&routed));
+    build.check_redundancy(merges(&source, &routed, &budget), !budget.is_spent());
+    build.check_equality(equiv(&source, &routed, MatchBy::Name, options)?);
+    if build.verdict == Verdict::Fail {
+        return Ok(build);
+    }
+    flow.run(packing)?;
+    build.offer(folder.join(family.bitstream_file()), board);
+    if !settings.fault_time.is_zero() {
+        budget.report_stage("fault analysis");
+        build.expose(
+            exposure::analyse(
+                &routed,
+                &circuit.watched,
+                folder,
+                &options.clone().timeout(settings.fault_time),
+            )?,
+            &circuit.watched,
+        );
+    }
+    Ok(build)
+}
+
+/// The Verilog that was synthesised, and what was routed.
+fn read_back(circuit: &Circuit, folder: &Path, timeout: Duration) -> Result<(Netlist, Netlist)> {
+    let reading = ReadOptions::default().timeout(timeout);
+    let sources: Vec<_> = circuit.sources.iter().map(|name| folder.join(name)).collect();
+    let blame = |error: Error| {
+        error.with_help(
+            "a routed design that cannot be read cannot be checked, so no bitstream was made",
+        )
+    };
+    let routed = read(&[folder.join(ROUTED)], &reading).map_err(blame)?;
+    Ok((read(&sources, &reading.top(TOP))?.without_undefined(), routed))
+}

@@ -1,0 +1,231 @@
+//! What a run to a bitstream found, and the rules for its verdict.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::circuit::{Circuit, Watched};
+use super::{Board, Connection, Exposure, Utilisation};
+use crate::error::list;
+use crate::tools::Program;
+use crate::{Error, Installed, MergedGroup, Report, Result, Tool, Verdict};
+
+const LOADER_TIMEOUT: Duration = Duration::from_secs(600);
+
+/// The result of [`Design::build_fpga`](crate::Design::build_fpga). It prints as the command line shows it.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+#[must_use]
+pub struct FpgaBuild {
+    /// A pass if the design fits, meets its clock, kept its redundancy and equals its source.
+    pub verdict: Verdict,
+    /// What was built.
+    pub module: String,
+    /// What it was built for.
+    pub board: String,
+    /// Why the verdict is not a pass.
+    pub problems: Vec<String>,
+    /// The pins in use, without the clock.
+    pub connections: Vec<Connection>,
+    /// Each resource of which any is used.
+    pub utilisation: Vec<Utilisation>,
+    /// The board's clock.
+    pub clock_mhz: f64,
+    /// The fastest clock that the routed design allows.
+    pub fmax_mhz: Option<f64>,
+    /// Flip-flops of the source that are always equal, of which too few are left.
+    pub merged_replicas: Vec<MergedGroup>,
+    /// Voters of the source that became one.
+    pub merged_voters: Vec<MergedGroup>,
+    /// The comparison of the source with the routed netlist.
+    pub proof: Option<Report>,
+    /// One for each model of faults. It does not change the verdict.
+    pub faults: Vec<Exposure>,
+    /// What the user must know.
+    pub notes: Vec<String>,
+    /// The tools that ran.
+    pub tools: IndexMap<Tool, Installed>,
+    /// None if the verdict is a failure.
+    pub bitstream: Option<PathBuf>,
+    /// The command that sends it to the board, word by word.
+    pub program_command: Vec<String>,
+}
+
+impl FpgaBuild {
+    pub(super) fn new<'a>(
+        circuit: &Circuit,
+        board: &Board,
+        programs: impl Iterator<Item = &'a Program>,
+    ) -> Result<Self> {
+        Ok(Self {
+            verdict: Verdict::Pass,
+            module: circuit.name.clone(),
+            board: board.name().to_owned(),
+            problems: Vec::new(),
+            connections: circuit.connections.clone(),
+            utilisation: Vec::new(),
+            clock_mhz: board.file.clock.mhz,
+            fmax_mhz: None,
+            merged_replicas: Vec::new(),
+            merged_voters: Vec::new(),
+            proof: None,
+            faults: Vec::new(),
+            notes: circuit.notes.clone(),
+            tools: programs
+                .map(|program| Ok((program.tool, program.installed()?)))
+                .collect::<Result<_>>()?,
+            bitstream: None,
+            program_command: Vec::new(),
+        })
+    }
+
+    fn object(&mut self, verdict: Verdict, problem: String) {
+        self.verdict = self.verdict.max(verdict);
+        self.problems.push(problem);
+    }
+
+    pub(super) fn check_figures(&mut self) {
+        for Utilisation { resource, used, available } in self.utilisation.clone() {
+            if used > available {
+                self.object(Verdict::Fail, format!("The design does not fit: it needs {used} {resource}, and the chip has {available}."));
+            }
+        }
+        if let Some(fmax) = self.fmax_mhz.filter(|&fmax| fmax < self.clock_mhz) {
+            self.object(
+                Verdict::Fail,
+                format!(
+                    "Timing is missed: the design reaches {fmax:.2} MHz, and the clock has {}.",
+                    self.clock_mhz
+                ),
+            );
+        }
+    }
+
+    pub(super) fn check_presence(&mut self, needs_fmax: bool) {
+        if self.utilisation.is_empty() {
+            self.object(Verdict::Fail, "nextpnr gave no figures for utilisation.".into());
+        }
+        match (self.fmax_mhz, needs_fmax) {
+            (None, true) => self.object(
+                Verdict::Fail,
+                "nextpnr gave no Fmax, so timing is not known to be met.".into(),
+            ),
+            (None, false) => self
+                .notes
+                .push("No path leads from a flip-flop to a flip-flop, so there is no Fmax.".into()),
+            _ => {}
+        }
+    }
+
+    pub(super) fn check_redundancy(
+        &mut self,
+        [replicas, voters]: [Vec<MergedGroup>; 2],
+        is_complete: bool,
+    ) {
+        if !is_complete {
+            return self
+                .object(Verdict::Undecided, "The time ran out before the audit ended.".into());
+        }
+        for (what, groups) in [("replicas", &replicas), ("voters", &voters)] {
+            for MergedGroup { names, left } in groups {
+                self.object(
+                    Verdict::Fail,
+                    format!("Synthesis merged the {what} {}; {left} left.", list(names)),
+                );
+            }
+        }
+        if self.problems.is_empty() {
+            self.notes.push("No replicas or voters were merged.".into());
+        }
+        (self.merged_replicas, self.merged_voters) = (replicas, voters);
+    }
+
+    pub(super) fn check_equality(&mut self, proof: Report) {
+        match proof.verdict {
+            Verdict::Pass => self.notes.push(
+                "The routed netlist is proved equal to the source at its pins, for all time."
+                    .into(),
+            ),
+            verdict => self.object(
+                verdict,
+                format!(
+                    "The routed netlist is not proved equal to the source:\n{}",
+                    proof.properties.iter().format("\n")
+                ),
+            ),
+        }
+        self.proof = Some(proof);
+    }
+
+    pub(super) fn offer(&mut self, bitstream: PathBuf, board: &Board) {
+        let choice = board.file.loader.iter().flat_map(|name| ["-b".to_owned(), name.to_string()]);
+        let file = Path::new(".").join(&bitstream).display().to_string();
+        self.program_command =
+            [Tool::OpenFpgaLoader.to_string()].into_iter().chain(choice).chain([file]).collect();
+        self.bitstream = Some(bitstream);
+    }
+
+    pub(super) fn expose(&mut self, faults: Vec<Exposure>, watched: &Watched) {
+        if !watched.ignored.is_empty() || !watched.idle.is_empty() {
+            self.notes.push("A fault counts as silent if it changes or delays the lights while no button or key is pressed.".into());
+        }
+        self.notes.push(
+            "Routing bits, the clock and the pins are not covered by the fault analysis.".into(),
+        );
+        self.faults = faults;
+    }
+
+    /// Sends the bitstream to the board with openFPGALoader. It is refused unless the verdict is a pass.
+    pub fn program(&self) -> Result<()> {
+        if self.verdict != Verdict::Pass {
+            return Err(Error::new("the build did not pass, so the board is not programmed"));
+        }
+        let finished = Tool::OpenFpgaLoader.program()?.run(
+            &self.program_command[1..],
+            Path::new("."),
+            LOADER_TIMEOUT,
+        )?;
+        if finished.succeeded {
+            return Ok(());
+        }
+        let said = finished.output.lines().chain(finished.errors.lines()).tail(8).join("\n");
+        Err(Error::new(format!("openFPGALoader failed:\n{said}"))
+            .with_help("check the cable, and that you may use the USB device"))
+    }
+}
+
+impl fmt::Display for FpgaBuild {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{} on {}", self.module, self.board)?;
+        for Connection { pin, label, signal } in &self.connections {
+            writeln!(f, "  pin {pin:4} {:8} {signal}", label.as_deref().unwrap_or_default())?;
+        }
+        for Utilisation { resource, used, available } in &self.utilisation {
+            writeln!(f, "  {resource:17} {used} of {available}")?;
+        }
+        if let Some(fmax) = self.fmax_mhz {
+            writeln!(f, "  {:17} {fmax:.1} MHz, for a clock of {} MHz", "Fmax", self.clock_mhz)?;
+        }
+        let remarks = self
+            .notes
+            .iter()
+            .cloned()
+            .chain(self.faults.iter().map(ToString::to_string))
+            .chain(self.problems.iter().cloned());
+        remarks.format("\n").to_string().lines().try_for_each(|line| writeln!(f, "  {line}"))?;
+        if let Some(bitstream) = &self.bitstream {
+            let quoted = self.program_command.iter().map(|word| crate::tools::shell_word(word));
+            writeln!(
+                f,
+                "wrote {}\nto program the board: {}",
+                bitstream.display(),
+                quoted.format(" ")
+            )?;
+        }
+        if f.alternate() { Ok(()) } else { write!(f, "verdict: {}", self.verdict) }
+    }
+}

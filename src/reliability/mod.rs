@@ -1,0 +1,27 @@
+//! Reliability models: block diagrams, named schemes and Markov chains. They need no netlist.
+//!
+//! A [`Model`] gives R(t) and the MTTF, a [`Study`] every measure of several, and [`recommend`] the
+//! cheapest voting that meets a target. Rates are constant.
+
+mod block;
+mod chain;
+mod comparison;
+mod measures;
+mod model;
+mod plot;
+mod recommend;
+mod scheme;
+mod study;
+mod sweep;
+mod units;
+
+pub use comparison::Comparison;
+pub use measures::Measures;
+pub use model::Model;
+pub use recommend::{Recommendation, recommend};
+pub use scheme::Scheme;
+pub(crate) use scheme::VoterRates;
+pub use study::Study;
+pub use sweep::Sweep;
+pub(crate) use units::Figure;
+pub use units::{Hours, Probability, Rate};

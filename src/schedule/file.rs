@@ -1,0 +1,104 @@
+//! Task files, as TOML or as a spreadsheet saves them.
+
+use std::path::Path;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::jobs::Task;
+use crate::spreadsheet::{Row, Sheet};
+use crate::toml_file::TomlFile;
+use crate::{Error, Place, Result, files};
+
+const NAME: &[&str] = &["name", "task", "task name", "id"];
+const LENGTH: &[&str] = &["length", "duration"];
+const AFTER: &[&str] = &["after", "depends", "depends on", "dependencies"];
+const DEADLINE: &[&str] = &["deadline"];
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(rename = "format")]
+    _format: Option<u32>,
+    task: Vec<Spanned<Entry>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Entry {
+    name: String,
+    length: Option<f64>,
+    #[serde(default)]
+    after: Vec<String>,
+    deadline: Option<f64>,
+}
+
+pub(super) fn read(path: &Path) -> Result<Vec<Task>> {
+    let text = files::read_text(path)?;
+    let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+        || text.contains("[[task]]");
+    if !is_toml {
+        return from_sheet(&text, path);
+    }
+    let File { task: entries, .. } = TomlFile { path, text: &text }.parse()?;
+    let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    let task = |entry: Spanned<Entry>| {
+        let line = 1 + breaks.partition_point(|&at| at < entry.span().start);
+        let Entry { name, length, after, deadline } = entry.into_inner();
+        Task { name, length: length.unwrap_or(1.0), after, deadline, line }
+    };
+    Ok(entries.into_iter().map(task).collect())
+}
+
+fn from_sheet(text: &str, path: &Path) -> Result<Vec<Task>> {
+    let Sheet { header, rows } =
+        Sheet::parse(text, path, &[NAME, LENGTH, AFTER, DEADLINE].concat())?;
+    let [name, length, after, deadline] = [NAME, LENGTH, AFTER, DEADLINE]
+        .map(|titles| titles.iter().find_map(|title| header.column(title)));
+    let at_header = |error: Error| error.at(Place::line(path, header.line));
+    let name = name.ok_or_else(|| {
+        at_header(
+            Error::new("no column is called `name`")
+                .with_help("the columns are name, length, after and deadline"),
+        )
+    })?;
+    // A misspelt title would silently drop every deadline.
+    for (column, titles) in [(length, LENGTH), (after, AFTER), (deadline, DEADLINE)] {
+        let is_near = |cell: &&str| {
+            titles.iter().any(|title| strsim::jaro_winkler(&cell.to_lowercase(), title) > 0.85)
+        };
+        if let Some(cell) = header.cells().find(is_near).filter(|_| column.is_none()) {
+            return Err(at_header(Error::unknown("column", cell, titles)));
+        }
+    }
+    let task = |row: &Row| {
+        let place = Place::line(path, row.line);
+        if row.cells().skip(header.cells().count()).any(|cell| !cell.is_empty()) {
+            return Err(Error::new("this row has more cells than the header")
+                .at(place)
+                .with_help("put a cell that holds the separator in quotes"));
+        }
+        let cell = |column: Option<usize>| {
+            column.map(|column| row.cell(column)).filter(|cell| !["", "-"].contains(cell))
+        };
+        let number = |column| {
+            let parse = |text: &str| {
+                text.replace(',', ".").parse().map_err(|_| {
+                    Error::new(format!("`{text}` is not a number"))
+                        .at(place.clone())
+                        .with_help("write it as in 12, 2.5 or 2,5")
+                })
+            };
+            cell(column).map(parse).transpose()
+        };
+        let after = cell(after).map(str::to_owned).into_iter().collect();
+        Ok(Task {
+            name: row.cell(name).to_owned(),
+            length: number(length)?.unwrap_or(1.0),
+            after,
+            deadline: number(deadline)?,
+            line: row.line,
+        })
+    };
+    rows.iter().map(task).collect()
+}

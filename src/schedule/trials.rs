@@ -1,0 +1,51 @@
+//! Simulated missions, which share no formula with the exact figures.
+//!
+//! Faults are too rare to wait for, so each mission is given them, and weighted by their probability.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use fastrand::Rng;
+
+use super::expectation::shuffled;
+use super::jobs::Job;
+use super::layout::Layout;
+use super::{Disturbances, Estimate};
+
+/// Without a layout, each mission has random orders.
+pub(super) fn estimate(jobs: &[Job], layout: Option<&Layout>, faults: &Disturbances) -> Estimate {
+    let mut random = Rng::with_seed(faults.seed);
+    let mission = |_| {
+        let layout = layout.map_or_else(|| Cow::Owned(shuffled(jobs, &mut random)), Cow::Borrowed);
+        let mut draw = |rate| fault(rate, faults.duration, layout.slots, &mut random);
+        let ((chance, common), own) =
+            (draw(faults.common), [(); 3].map(|()| draw(faults.independent)));
+        let (mut by_common, mut by_pairs) = (0, 0);
+        for (job, starts) in jobs.iter().zip(&layout.starts) {
+            let spoils = |during: &Range<f64>, start: usize| {
+                during.start < (start + job.length) as f64 && during.end >= start as f64
+            };
+            by_common +=
+                u32::from(starts.iter().filter(|&&start| spoils(&common, start)).count() >= 2);
+            by_pairs += [0, 0, 1, 3][own
+                .iter()
+                .zip(starts)
+                .filter(|&((_, during), &start)| spoils(during, start))
+                .count()];
+        }
+        chance * f64::from(by_common) + own[0].0 * own[0].0 * f64::from(by_pairs)
+    };
+    let (sum, squares) = (0..faults.trials)
+        .map(mission)
+        .fold((0.0, 0.0), |(sum, squares), value| (sum + value, squares + value * value));
+    let (trials, mean) = (faults.trials as f64, sum / faults.trials as f64);
+    Estimate { mean, standard_error: ((squares / trials - mean * mean).max(0.0) / trials).sqrt() }
+}
+
+/// The probability that a fault begins within the mission, and when one that does is active.
+fn fault(rate: f64, mean_duration: f64, slots: usize, random: &mut Rng) -> (f64, Range<f64>) {
+    let chance = -(-rate * slots as f64).exp_m1();
+    let slot = (-(-chance * random.f64()).ln_1p() / rate.max(f64::MIN_POSITIVE)).floor();
+    let begin = slot + random.f64();
+    (chance, begin..begin - mean_duration * (1.0 - random.f64()).ln())
+}
