@@ -106,13 +106,18 @@ impl Outputs {
     }
 
     /// Refuses to replace a file that was not generated.
-    pub fn add(&mut self, name: String, content: impl Into<Vec<u8>>) -> Result<()> {
+    pub fn add(&mut self, name: impl AsRef<Path>, content: impl Into<Vec<u8>>) -> Result<()> {
         let path = self.folder.join(name);
-        if path.exists() && !String::from_utf8_lossy(&read_bytes(&path)?).contains(GENERATED_MARK) {
+        if path.is_file() && !String::from_utf8_lossy(&read_bytes(&path)?).contains(GENERATED_MARK)
+        {
             return Err(in_the_way(&path));
         }
         self.files.push((path, content.into()));
         Ok(())
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = (&Path, &[u8])> {
+        self.files.iter().map(|(path, content)| (path.as_path(), content.as_slice()))
     }
 
     pub fn write(self) -> Result<Vec<PathBuf>> {

@@ -37,6 +37,7 @@ mod pal;
 mod prove;
 mod read;
 pub mod reliability;
+mod report;
 mod rtl;
 #[cfg(feature = "rust-hdl")]
 pub mod rust_hdl;

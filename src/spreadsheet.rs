@@ -73,7 +73,9 @@ fn rows(text: &str, separator: u8) -> Vec<Row> {
             .map(|cell| cell.trim().trim_start_matches('\'').trim_matches('"').to_owned());
         Row { line: position.line() as usize + empty_lines, cells: cells.collect() }
     };
-    let has_content =
-        |row: &Row| row.cells.iter().any(|cell| !cell.is_empty()) && !row.cell(0).starts_with("# ");
+    let has_content = |row: &Row| {
+        row.cells.iter().any(|cell| !cell.is_empty())
+            && !["# ", "```"].iter().any(|mark| row.cell(0).starts_with(mark))
+    };
     reader.into_records().map_while(std::result::Result::ok).map(row).filter(has_content).collect()
 }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use outvote::{FaultModel, FaultOptions, Flag, HardenOptions, Verdict, Voting};
+use outvote::{FaultModel, FaultOptions, Flag, HardenOptions, Language, Verdict, Voting};
 
 use super::console::{Console, Failure, Result};
 use super::convert::Destination;
@@ -73,10 +73,12 @@ impl Harden {
         let hardened =
             outvote::harden(&self.read.read(&self.files, console)?, &settings, &console.options())?;
         if hardened.report.verdict == Verdict::Pass {
-            let content = hardened.emit(language)?;
-            outvote::write_file(file, |out| out.write_all(&content))?;
+            hardened.write(file, language)?;
         }
         console.warn(&hardened.report.warnings);
+        if self.files.iter().any(|file| Language::from_path(file) == Some(Language::Vhdl)) {
+            console.warn(&["every port is now a std_logic or a std_logic_vector; convert those of other types where you instantiate it".to_owned()]);
+        }
         console.print(&hardened)?;
         Ok(hardened.report.verdict.into())
     }

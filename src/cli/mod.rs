@@ -3,6 +3,7 @@
 mod build;
 mod cell_args;
 mod check;
+mod completions;
 mod console;
 mod convert;
 mod equiv;
@@ -11,6 +12,7 @@ mod fpga;
 mod generate;
 mod harden;
 mod identify;
+mod init;
 mod pal;
 mod progress;
 mod reliability;
@@ -43,6 +45,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Init),
     Build(build::Build),
     Gen(generate::Generate),
     Table(Box<table::Table>),
@@ -61,6 +64,7 @@ enum Command {
     Schedule(schedule::Schedule),
     Convert(convert::Convert),
     Tools(tools::Tools),
+    Completions(completions::Completions),
 }
 
 pub fn main() -> ExitCode {
@@ -83,6 +87,8 @@ pub fn main() -> ExitCode {
         Command::Reliability(command) => command.run(&console),
         Command::Schedule(command) => command.run(&console),
         Command::Convert(command) => command.run(&console),
+        Command::Init(command) => command.run(&console),
+        Command::Completions(command) => command.run(&console),
         Command::Tools(command) => command.run(&console),
     };
     let status = result.unwrap_or_else(|failure| {

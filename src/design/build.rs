@@ -7,7 +7,10 @@ use itertools::Itertools;
 
 use super::Design;
 use crate::files::Outputs;
-use crate::{Options, PalFit, Report, Result, Verdict, fit_pal};
+use crate::{
+    Cell, Error, FpgaBuild, FpgaOptions, Options, PalFit, Place, Report, Result, System, Verdict,
+    fit_pal, report,
+};
 
 /// What a build proved and wrote. It prints as the command line shows it.
 #[derive(Debug, Clone, serde::Serialize)]
@@ -21,6 +24,9 @@ pub struct Build {
     /// If the design asks for PALs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pal: Option<PalFit>,
+    /// If the design names a board.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fpga: Option<FpgaBuild>,
     /// Empty if the verdict is a failure.
     pub files: Vec<PathBuf>,
 }
@@ -30,7 +36,46 @@ impl Design {
     ///
     /// If a file that outvote did not generate is in the way, nothing is written.
     pub fn build(&self, directory: impl AsRef<Path>, options: &Options) -> Result<Build> {
-        let mut outputs = Outputs::new(directory.as_ref());
+        let directory = directory.as_ref();
+        if self.module_names().is_empty() && self.board.is_none() {
+            let error = Error::new("the design has only sources, and no board to build them for");
+            return Err(error.at(Place::whole(&self.path)).with_help("add `board` under `[fpga]`"));
+        }
+        let mut outputs = self.sources(directory)?;
+        let cells = self.cells.iter().map(|cell| cell.verify(options));
+        let reports: Vec<Report> =
+            cells.chain(self.systems.iter().map(|system| system.verify(options))).try_collect()?;
+        let pal = self.fit(options)?;
+        pal.iter().try_for_each(|fit| fit.add_files(&mut outputs))?;
+        let verdicts = reports
+            .iter()
+            .map(|report| report.verdict)
+            .chain(pal.iter().map(|fit| fit.verdict))
+            .collect_vec();
+        let board = self.board.as_ref().filter(|_| !verdicts.contains(&Verdict::Fail));
+        let fpga = board
+            .map(|board| {
+                self.build_fpga(board, directory.join("fpga"), &FpgaOptions::default(), options)
+            })
+            .transpose()?;
+        let verdict = verdicts
+            .into_iter()
+            .chain(fpga.iter().map(|fpga| fpga.verdict))
+            .max()
+            .unwrap_or(Verdict::Undecided);
+        let build = Build { verdict, reports, pal, fpga, files: Vec::new() };
+        if verdict == Verdict::Fail {
+            return Ok(build);
+        }
+        if self.has_report {
+            outputs.add(report::FILE_NAME, self.page(&build, &outputs, options)?)?;
+        }
+        Ok(Build { files: outputs.write()?, ..build })
+    }
+
+    /// Every module and test bench in every language.
+    fn sources(&self, directory: &Path) -> Result<Outputs> {
+        let mut outputs = Outputs::new(directory);
         for &language in &self.languages {
             let has_bench = self.test_benches && language.hdl().is_some();
             let cells = self.cells.iter().map(|cell| {
@@ -50,35 +95,20 @@ impl Design {
                 })?;
             }
         }
-        let cells = self.cells.iter().map(|cell| cell.verify(options));
-        let reports: Vec<Report> =
-            cells.chain(self.systems.iter().map(|system| system.verify(options))).try_collect()?;
-        let cells = self
-            .cells
+        Ok(outputs)
+    }
+
+    fn fit(&self, options: &Options) -> Result<Option<PalFit>> {
+        let is_fitted = |name| self.pal_module() == Some(name);
+        let cells = self.cells.iter().filter(|cell| is_fitted(cell.name())).map(Cell::netlist);
+        let systems =
+            self.systems.iter().filter(|system| is_fitted(system.name())).map(System::netlist);
+        self.pal
             .iter()
-            .filter(|cell| self.pal_module() == Some(cell.name()))
-            .map(|cell| cell.netlist());
-        let mut fitted = cells.chain(
-            self.systems
-                .iter()
-                .filter(|system| self.pal_module() == Some(system.name()))
-                .map(|system| system.netlist()),
-        );
-        let pal = self
-            .pal
-            .as_ref()
-            .zip(fitted.next())
+            .zip(cells.chain(systems))
+            .next()
             .map(|(pal, netlist)| fit_pal(&netlist?, pal, options))
-            .transpose()?;
-        pal.iter().try_for_each(|fit| fit.add_files(&mut outputs))?;
-        let verdict = reports
-            .iter()
-            .map(|report| report.verdict)
-            .chain(pal.iter().map(|fit| fit.verdict))
-            .max()
-            .unwrap_or(Verdict::Undecided);
-        let files = if verdict == Verdict::Fail { Vec::new() } else { outputs.write()? };
-        Ok(Build { verdict, reports, pal, files })
+            .transpose()
     }
 }
 
@@ -86,6 +116,7 @@ impl fmt::Display for Build {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.reports.iter().try_for_each(|report| writeln!(f, "{report:#}"))?;
         self.pal.iter().try_for_each(|fit| writeln!(f, "{fit}\n"))?;
+        self.fpga.iter().try_for_each(|fpga| writeln!(f, "{fpga:#}"))?;
         self.files.iter().try_for_each(|file| writeln!(f, "wrote {}", file.display()))?;
         write!(f, "verdict: {}", self.verdict)
     }

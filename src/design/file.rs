@@ -55,6 +55,7 @@ struct Output {
     directory: Option<PathBuf>,
     languages: Option<Vec<Language>>,
     test_benches: Option<bool>,
+    report: Option<bool>,
 }
 
 pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
@@ -107,14 +108,17 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
         design.pal = Some(pal);
     }
     if let Some(table) = fpga {
-        let load = |name: &PathBuf| {
-            Board::load(if name.extension().is_some() { beside(name) } else { name.clone() })
-        };
-        let board = table.get_ref().board.as_ref().map(load).transpose();
-        design.board = board
-            .map_err(|error| source.locate(error, source.key_after(table.span().start, "board")))?;
+        let start = table.span().start;
         design.fpga = table.into_inner();
-        design.fpga.sources.iter_mut().for_each(|file| *file = beside(file));
+        let files = design
+            .fpga
+            .sources
+            .iter_mut()
+            .chain(design.fpga.board.iter_mut().filter(|name| name.extension().is_some()));
+        files.for_each(|file| *file = beside(file));
+        let board = design.fpga.board.as_ref().map(Board::load).transpose();
+        design.board =
+            board.map_err(|error| source.locate(error, source.key_after(start, "board")))?;
     }
     Ok(Design {
         directory: output.directory.map_or(design.directory.clone(), |folder| beside(&folder)),
@@ -122,6 +126,7 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Design> {
             .languages
             .map_or(design.languages.clone(), |chosen| chosen.into_iter().unique().collect()),
         test_benches: output.test_benches.unwrap_or(design.test_benches),
+        has_report: output.report.unwrap_or(design.has_report),
         ..design
     })
 }

@@ -3,6 +3,7 @@
 mod build;
 mod file;
 mod fpga;
+mod page;
 mod voting;
 
 use std::path::{Path, PathBuf};
@@ -36,6 +37,7 @@ pub struct Design {
     directory: PathBuf,
     languages: Vec<Language>,
     test_benches: bool,
+    has_report: bool,
 }
 
 /// The `[reliability]` table.
@@ -81,6 +83,7 @@ impl Design {
             directory,
             languages,
             test_benches: true,
+            has_report: true,
         }
     }
 

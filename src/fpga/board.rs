@@ -191,6 +191,13 @@ impl Board {
                 "it is from 0.001 to 2000",
             );
         }
+        if clock.pin.is_active_low || board.file.held_high.iter().any(|pin| pin.is_active_low) {
+            return refuse(
+                "clock",
+                "neither the clock nor a pin that is held high can be active low".into(),
+                "remove the `!`",
+            );
+        }
         if crossings.is_some_and(|crossings| !(1..=2).contains(&crossings)) {
             return refuse("crossings", "the demo has one crossing or two".into(), "write 1 or 2");
         }

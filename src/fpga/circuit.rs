@@ -13,6 +13,8 @@ use crate::error::list;
 use crate::files::GENERATED_MARK;
 use crate::formats::frontend::copy_verilog;
 use crate::formats::hdl::Hdl;
+use crate::harden::Merges;
+use crate::netlist::NetPattern;
 use crate::systems::{BAUD, Panel};
 use crate::verify::Signal;
 use crate::{
@@ -24,13 +26,27 @@ const TOP_FILE: &str = "top.v";
 
 /// The `[fpga]` table of a design file.
 #[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct FpgaTable {
     pub module: Option<String>,
     pub sources: Vec<PathBuf>,
     pub board: Option<PathBuf>,
     flags: Vec<String>,
+    may_merge: Vec<String>,
     pins: IndexMap<String, toml::Spanned<Target>>,
+}
+
+impl FpgaTable {
+    /// Without the groups that are equal by chance, as the user says.
+    pub(super) fn unexpected(&self, mut found: Merges, source: &Netlist) -> Result<Merges> {
+        let names = source.net_names();
+        let pattern = |text: &String| NetPattern::among(text, "net", &names.iter().collect_vec());
+        let allowed: Vec<NetPattern> = self.may_merge.iter().map(pattern).try_collect()?;
+        found.replicas.retain(|group| {
+            !group.names.iter().all(|name| allowed.iter().any(|pattern| pattern.matches(name)))
+        });
+        Ok(found)
+    }
 }
 
 pub(crate) enum Subject<'a> {

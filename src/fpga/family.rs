@@ -56,6 +56,11 @@ impl Family {
         format!("bitstream.{}", self.of(["bin", "bit", "fs"]))
     }
 
+    /// Whether a flip-flop with an asynchronous reset cannot start at another value.
+    pub fn starts_at_reset_value(self) -> bool {
+        self != Self::Ice40
+    }
+
     fn of<T: Copy>(self, each: [T; 3]) -> T {
         each[self as usize]
     }
@@ -72,9 +77,22 @@ impl Family {
             format!("# {GENERATED_MARK}."),
             format!("read_verilog -sv {}", sources.join(" ")),
             format!("hierarchy -check -top {TOP}"),
-            "proc -noopt -norom\nmemory_collect\nmemory_map\nsetundef -zero -init\nsetattr -set fsm_encoding \"none\" w:*".to_owned(),
+            "proc -norom\nmemory_collect\nmemory_map\nsetattr -set fsm_encoding \"none\" w:*"
+                .to_owned(),
+            match self.starts_at_reset_value() {
+                true => "chtype -map $adff hidden\nsetundef -zero -init\nchtype -map hidden $adff"
+                    .to_owned(),
+                false => "setundef -zero -init".to_owned(),
+            },
             format!("{synthesis} -top {TOP}"),
-            format!("{}delete t:$scopeinfo", if self == Self::Gowin { format!("techmap -map {LUT_MAP}\n") } else { String::new() }),
+            format!(
+                "{}delete t:$scopeinfo",
+                if self == Self::Gowin {
+                    format!("techmap -map {LUT_MAP}\n")
+                } else {
+                    String::new()
+                }
+            ),
             format!("write_json {SYNTHESISED}\n"),
         ];
         let luts = (self == Self::Gowin)

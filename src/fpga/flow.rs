@@ -29,8 +29,7 @@ pub(super) struct Flow<'a> {
 }
 
 impl Flow<'_> {
-    /// Writes what the tools read, and clears away what they wrote before, so that no stale
-    /// bitstream outlives a failure.
+    /// Writes what the tools read.
     pub fn prepare(&self, circuit: &Circuit, board: &Board, steps: &[Step]) -> Result<()> {
         let (family, mut inputs) = (board.file.family, Outputs::new(self.folder));
         circuit
@@ -49,12 +48,18 @@ impl Flow<'_> {
             BuildScript { mark: GENERATED_MARK, lines: steps.iter().map(command_line).collect() };
         inputs.add(BUILD_SCRIPT.to_owned(), crate::formats::render(&script))?;
 
+        inputs.write().map(drop)
+    }
+
+    /// Removes what the tools wrote before, so that no stale bitstream outlives a failure.
+    pub fn clear(&self, steps: &[Step]) -> Result<()> {
         let products =
             steps.iter().flat_map(|step| step.products.iter().cloned().chain([step.log()]));
         let products = products
             .chain(Family::ALL.iter().map(|other| other.bitstream_file()))
             .chain(FAULT_LISTS.map(str::to_owned));
-        let is_ours = self.folder.join(BUILD_SCRIPT).exists();
+        let is_ours = files::read_text(&self.folder.join(BUILD_SCRIPT))
+            .is_ok_and(|text| text.contains(GENERATED_MARK));
         for path in
             products.unique().map(|name| self.folder.join(name)).filter(|path| path.exists())
         {
@@ -64,7 +69,7 @@ impl Flow<'_> {
             std::fs::remove_file(&path)
                 .map_err(|cause| Error::io("remove the file", &path, &cause))?;
         }
-        inputs.write().map(drop)
+        Ok(())
     }
 
     /// On failure, the tool's own words.

@@ -73,8 +73,9 @@ pub(crate) fn build(
 ) -> Result<FpgaBuild> {
     let (budget, family) = (options.start()?, board.file.family);
     let steps = family.steps(&board.file)?;
-    let circuit = Circuit::new(request, board, settings, options)?;
     let (flow, [synthesis, routing, packing]) = (Flow { folder, budget: &budget }, &steps);
+    flow.clear(&steps)?;
+    let circuit = Circuit::new(request, board, settings, options)?;
     flow.prepare(&circuit, board, &steps)?;
     flow.run(synthesis)?;
     let routed = flow.run(routing);
@@ -90,9 +91,19 @@ pub(crate) fn build(
     routed?;
 
     budget.report_stage("checking the routed netlist");
-    let (source, routed) = read_back(&circuit, folder, budget.timeout())?;
+    let (mut source, routed) = read_back(&circuit, folder, budget.timeout())?;
+    if family.starts_at_reset_value() {
+        let starts: Vec<_> = source
+            .flip_flops()
+            .map(|(_, own)| own.initial.or(own.async_reset().map(|reset| reset.value)))
+            .collect();
+        source.override_initial_values(&starts);
+    }
     build.check_presence(figures::has_clocked_path(&routed));
-    build.check_redundancy(merges(&source, &routed, &budget), !budget.is_spent());
+    build.check_redundancy(
+        request.table.unexpected(merges(&source, &routed, &budget), &source)?,
+        !budget.is_spent(),
+    );
     build.check_equality(equiv(&source, &routed, MatchBy::Name, options)?);
     if build.verdict == Verdict::Fail {
         return Ok(build);

@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::circuit::{Circuit, Watched};
 use super::{Board, Connection, Exposure, Utilisation};
 use crate::error::list;
+use crate::harden::Merges;
 use crate::tools::Program;
 use crate::{Error, Installed, MergedGroup, Report, Result, Tool, Verdict};
 
@@ -37,7 +38,7 @@ pub struct FpgaBuild {
     pub clock_mhz: f64,
     /// The fastest clock that the routed design allows.
     pub fmax_mhz: Option<f64>,
-    /// Flip-flops of the source that are always equal, of which too few are left.
+    /// Copies in the source, of which too few are left.
     pub merged_replicas: Vec<MergedGroup>,
     /// Voters of the source that became one.
     pub merged_voters: Vec<MergedGroup>,
@@ -123,7 +124,7 @@ impl FpgaBuild {
 
     pub(super) fn check_redundancy(
         &mut self,
-        [replicas, voters]: [Vec<MergedGroup>; 2],
+        Merges { replicas, voters }: Merges,
         is_complete: bool,
     ) {
         if !is_complete {
@@ -137,6 +138,9 @@ impl FpgaBuild {
                     format!("Synthesis merged the {what} {}; {left} left.", list(names)),
                 );
             }
+        }
+        if !replicas.is_empty() {
+            self.problems.push("Put each replica in a module with `keep_hierarchy`. If they are equal only by chance, list them in `may-merge` under `[fpga]`.".into());
         }
         if self.problems.is_empty() {
             self.notes.push("No replicas or voters were merged.".into());

@@ -115,6 +115,10 @@ impl<'a> Wiring<'a> {
 
     /// `ports` is a port or a slice of one.
     pub fn map(&mut self, ports: &str, target: &Target) -> Result<()> {
+        if self.netlist.clock().is_some_and(|clock| clock.name == ports) {
+            return Err(Error::new(format!("`{ports}` is the clock, which is always the board's"))
+                .with_help("remove this line"));
+        }
         let signal = Signal::parse(
             ports,
             &[self.netlist.inputs(), self.netlist.outputs()].concat(),
@@ -306,11 +310,7 @@ impl<'a> Wiring<'a> {
                 .chain(self.outputs.keys().map(|port| connection(port, wire(port))))
                 .collect(),
             assignments: driven
-                .chain(
-                    self.board
-                        .held_pads()
-                        .map(|pad| format!("{} = {}1'b1", pad.port(), sign(&pad))),
-                )
+                .chain(self.board.held_pads().map(|pad| format!("{} = 1'b1", pad.port())))
                 .collect(),
         };
         crate::formats::render(&file)

@@ -2,31 +2,14 @@
 
 use std::fmt;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
+use super::merged::{MergedGroup, Merges, merges};
 use crate::error::{counted, list};
-use crate::logic::{Lit, Machine};
-use crate::netlist::{Net, Node};
 use crate::options::Budget;
-use crate::prove::equal_latches;
 use crate::verify::reset_state;
 use crate::{Campaign, FaultClass, FaultModel, FaultOptions, Netlist, Options, Result, Verdict};
-
-/// More copies than this may be equal by chance, and merging those does no harm.
-const ENOUGH_COPIES: usize = 3;
-
-/// Copies in the source of which too few are left.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct MergedGroup {
-    /// Their names in the source.
-    pub names: Vec<String>,
-    /// How many independent ones the netlist has.
-    pub left: usize,
-}
 
 /// What is left of a design's redundancy. It prints as the command line shows it.
 #[derive(Debug, Clone, Serialize)]
@@ -41,7 +24,7 @@ pub struct Audit {
     pub unprotected: Vec<String>,
     /// Those for which that was not settled.
     pub undecided: Vec<String>,
-    /// Flip-flops of the source that are always equal.
+    /// Flip-flops of the source that are always equal, or gates that compute one value for a voter.
     pub merged_replicas: Vec<MergedGroup>,
     /// Voters of the source that each fed one replica, and now are one that feeds several.
     pub merged_voters: Vec<MergedGroup>,
@@ -69,8 +52,8 @@ pub fn audit(
     };
     let (unprotected, undecided, budget) =
         (sites(FaultClass::Silent), sites(FaultClass::Undecided), options.start()?);
-    let [merged_replicas, merged_voters] =
-        source.map(|source| merges(source, netlist, &budget)).unwrap_or_default();
+    let Merges { replicas: merged_replicas, voters: merged_voters } =
+        source.map(|source| merges_from_either_start(source, netlist, &budget)).unwrap_or_default();
     let verdict = match () {
         () if !unprotected.is_empty() => Verdict::Fail,
         () if !undecided.is_empty() || budget.is_spent() => Verdict::Undecided,
@@ -87,111 +70,18 @@ pub fn audit(
     })
 }
 
-/// Names may not survive synthesis, so flip-flops are matched by always being equal.
-pub(crate) fn merges(
-    source: &Netlist,
-    netlist: &Netlist,
-    budget: &Budget,
-) -> [Vec<MergedGroup>; 2] {
-    let (mut machine, mut inputs) = (Machine::new(), FxHashMap::default());
-    for own in [source, netlist] {
-        let names = own
-            .inputs()
-            .iter()
-            .flat_map(|port| (0..port.width()).map(|bit| (port.name().to_lowercase(), bit)));
-        let mut free = names
-            .map(|name| *inputs.entry(name).or_insert_with(|| machine.add_free(1)[0]))
-            .collect_vec();
-        free.resize(own.free_nets().len(), Lit::FALSE);
-        // Synthesis may give a flip-flop without an initial value any, so both start from reset.
+/// Synthesis may give a flip-flop without an initial value any, so both start from reset. Where that
+/// finds something, the reset may only have gone unrecognised in one, and the plain start is tried too.
+fn merges_from_either_start(source: &Netlist, netlist: &Netlist, budget: &Budget) -> Merges {
+    let [reset_source, reset_netlist] = [source, netlist].map(|own| {
         let mut started = own.clone();
         started.override_initial_values(&reset_state(own));
-        machine.add_netlist(&started, &free);
-    }
-    let mut leaders = equal_latches(&machine, true, budget).into_iter().map(Lit::node);
-    let [before, after] = [source, netlist].map(|own| {
-        Replicas::new(own, own.flip_flops().map(|(net, _)| net).zip(leaders.by_ref()).collect())
+        started
     });
-    let names = source.net_names();
-    let named = |nets: &[Net]| {
-        nets.iter()
-            .map(|net| names[net.index()].split('~').next().unwrap_or_default().to_owned())
-            .unique()
-            .collect_vec()
-    };
-    let (mut replicas, mut voters) = (Vec::new(), Vec::new());
-    for (class, members) in &before.classes {
-        let left = after.classes.get(class).map_or(0, Vec::len);
-        if members.len() > 1 && left < members.len().min(ENOUGH_COPIES) {
-            replicas.push(MergedGroup { names: named(members), left });
-        } else if left > 1 && after.has_shared_voter(*class) && !before.has_shared_voter(*class) {
-            let feeding = before
-                .voters(*class)
-                .into_iter()
-                .filter(|&gate| !before.classes_fed(gate).is_empty());
-            voters.push(MergedGroup { names: named(&feeding.collect_vec()), left: 1 });
-        }
-    }
-    [replicas, voters]
-}
-
-/// The flip-flops of a netlist, in classes that are always equal. Constant ones are left out.
-struct Replicas<'a> {
-    netlist: &'a Netlist,
-    classes: IndexMap<usize, Vec<Net>>,
-    class_of: FxHashMap<Net, usize>,
-    readers: Vec<Vec<Net>>,
-}
-
-impl<'a> Replicas<'a> {
-    fn new(netlist: &'a Netlist, mut members: Vec<(Net, usize)>) -> Self {
-        members.retain(|&(_, class)| class != Lit::FALSE.node());
-        let (mut classes, mut readers) =
-            (IndexMap::<_, Vec<_>>::new(), vec![Vec::new(); netlist.net_count()]);
-        members.iter().for_each(|&(net, class)| classes.entry(class).or_default().push(net));
-        netlist.nodes().for_each(|(net, node)| {
-            node.pins().iter().for_each(|pin| readers[pin.index()].push(net))
-        });
-        Self { netlist, classes, class_of: members.into_iter().collect(), readers }
-    }
-
-    /// The gates in which two members of a class first meet.
-    fn voters(&self, class: usize) -> Vec<Net> {
-        let reached = self.classes[&class]
-            .iter()
-            .flat_map(|&member| self.onward(member, |node| node.pins().len() == 1));
-        reached
-            .filter(|&net| matches!(self.netlist.node(net), Node::Gate(_)))
-            .duplicates()
-            .sorted()
-            .collect()
-    }
-
-    /// Whether one of them feeds two copies of anything.
-    fn has_shared_voter(&self, class: usize) -> bool {
-        self.voters(class).into_iter().any(|gate| !self.classes_fed(gate).iter().all_unique())
-    }
-
-    fn classes_fed(&self, gate: Net) -> Vec<usize> {
-        self.onward(gate, |_| true)
-            .iter()
-            .filter_map(|net| self.class_of.get(net))
-            .copied()
-            .collect()
-    }
-
-    /// The nodes that a net reaches within a cycle, through the gates that it `passes`.
-    fn onward(&self, from: Net, passes: impl Fn(&Node<Net>) -> bool) -> FxHashSet<Net> {
-        let (mut reached, mut pending) = (FxHashSet::default(), vec![from]);
-        while let Some(net) = pending.pop() {
-            let new =
-                self.readers[net.index()].iter().copied().filter(|&reader| reached.insert(reader));
-            pending.extend(new.filter(
-                |&reader| matches!(self.netlist.node(reader), node @ Node::Gate(_) if passes(node)),
-            ));
-        }
-        reached
-    }
+    let from_reset = merges(&reset_source, &reset_netlist, budget);
+    let lost = |found: &Merges| found.replicas.iter().filter(|group| group.left == 0).count();
+    let plain = (lost(&from_reset) > 0).then(|| merges(source, netlist, budget));
+    plain.filter(|plain| lost(plain) < lost(&from_reset)).unwrap_or(from_reset)
 }
 
 impl fmt::Display for Audit {

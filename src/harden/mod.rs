@@ -2,13 +2,15 @@
 
 mod audit;
 mod build;
+mod merged;
 mod proof;
 
 use std::fmt;
 
-pub(crate) use audit::merges;
-pub use audit::{Audit, MergedGroup, audit};
+pub use audit::{Audit, audit};
 use itertools::Itertools;
+pub use merged::MergedGroup;
+pub(crate) use merged::{Merges, merges};
 use serde::Serialize;
 
 use crate::error::{counted, list};
@@ -165,6 +167,13 @@ impl Hardened {
             return Err(Error::new("the hardened design is not proved, so it is not written"));
         }
         self.module.emit(language, &format!("{GENERATED_MARK} harden."))
+    }
+
+    /// Writes what [`Self::emit`] gives, but not over a file that outvote did not generate.
+    pub fn write(&self, path: impl AsRef<std::path::Path>, language: Language) -> Result<()> {
+        let mut outputs = crate::files::Outputs::new(std::path::Path::new(""));
+        outputs.add(path, self.emit(language)?)?;
+        outputs.write().map(drop)
     }
 }
 

@@ -155,6 +155,13 @@ impl Netlist {
         plain
     }
 
+    pub(crate) fn mark_signed(&mut self, is_signed: impl Fn(&str) -> bool) {
+        self.inputs
+            .iter_mut()
+            .chain(&mut self.outputs)
+            .for_each(|port| port.is_signed = is_signed(&port.name));
+    }
+
     /// The logic behind them stays.
     pub(crate) fn without_outputs(&self, ports: &[String]) -> Self {
         let mut fewer = self.clone();

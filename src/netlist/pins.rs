@@ -74,8 +74,12 @@ impl Netlist {
                 aligned.labels.push(Label { scope: Scope::TOP, name: None });
                 Net(aligned.nodes.len() as u32 - 1)
             });
-            let port =
-                Port { name: (*name).clone(), nets: vec![net], numbering: Numbering::Scalar };
+            let port = Port {
+                name: (*name).clone(),
+                nets: vec![net],
+                numbering: Numbering::Scalar,
+                is_signed: false,
+            };
             if is_input { aligned.inputs.push(port) } else { aligned.outputs.push(port) }
         }
         aligned

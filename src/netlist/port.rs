@@ -11,6 +11,8 @@ pub struct Port {
     pub(super) name: String,
     pub(super) nets: Vec<Net>,
     pub(super) numbering: Numbering,
+    /// It changes no gate, but a parent module extends the value by it.
+    pub(crate) is_signed: bool,
 }
 
 /// How the source numbers a port's bits.

@@ -1,7 +1,7 @@
 //! A model ready to be solved, and the measures that follow from R(t).
 
 use super::Probability;
-use super::chain::Chain;
+use super::chain::{Chain, Status};
 use crate::Result;
 
 /// No time beyond e to this power, in hours, is looked at.
@@ -19,7 +19,7 @@ pub(super) enum Block {
 
 impl Block {
     pub fn chain(chain: &Chain) -> Self {
-        Self::Chain(Box::new(chain.without_recovery()))
+        Self::Chain(Box::new(chain.ending_at(Status::Down)))
     }
 
     pub fn series(members: Vec<(Self, usize)>) -> Self {
@@ -98,15 +98,15 @@ impl Block {
         Ok(sum)
     }
 
-    /// When R falls to `level`, if it ever does.
-    pub fn mission_time(&self, level: Probability) -> Result<Option<f64>> {
-        let earliest = level.no.max(1e-60) / self.fastest() / 2.0;
-        let time = first_crossing(earliest, MAX_LOG_TIME, |time| {
+    /// When R falls to `level`, if it ever does. In steps, the last at which it has not.
+    pub fn mission_time(&self, level: Probability, mttf: Option<f64>) -> Result<Option<f64>> {
+        let guess = level.no.max(1e-60) * mttf.unwrap_or(self.fastest().recip());
+        let time = first_crossing(guess, MAX_LOG_TIME, |time| {
             Ok(self.at(time)?.log_odds() - level.log_odds())
         })?;
         Ok(match self {
             Self::Chain(chain) if let Some(step) = chain.step() => {
-                time.map(|time| (time / step).round() * step)
+                time.map(|time| ((time / step).round() - 1.0).max(0.0) * step)
             }
             _ => time,
         })
@@ -143,7 +143,7 @@ fn binomial(copies: usize, works: Probability) -> Vec<f64> {
     (0..=copies).scan(0.0, term).collect()
 }
 
-/// Where a function that is positive at `start` first turns negative. It doubles the time, and then
+/// Where a falling function turns negative. It doubles or halves the time from `start`, and then
 /// closes in by the Illinois rule.
 fn first_crossing(
     start: f64,
@@ -156,13 +156,16 @@ fn first_crossing(
     }
     let mut low = point(start.ln())?;
     let mut high = low;
+    while low.1 <= 0.0 && low.0 > -MAX_LOG_TIME {
+        (low, high) = (point(low.0 - 0.7)?, low);
+    }
     while high.1 > 0.0 {
         if high.0 >= last_log {
             return Ok(None);
         }
-        // Far from the crossing, a longer stride is safe.
+        // Where nothing moves any more, a longer stride is safe.
         let stride =
-            if high.1 > 12.0 && high.1 < 700.0 && low.1 - high.1 < 3.0 { 2.0 } else { 0.7 };
+            if low != high && high.1 < 700.0 && (low.1 - high.1).abs() < 1e-9 { 8.0 } else { 0.7 };
         (low, high) = (high, point(high.0 + stride)?);
     }
     for _ in 0..200 {

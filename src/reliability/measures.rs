@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::block::Block;
+use super::chain::Status;
 use super::model::Compiled;
 use super::scheme::{Counting, Kind};
 use super::{Figure, Hours, Model, Probability, Rate};
@@ -61,6 +62,7 @@ fn both(probability: Option<Probability>) -> (Option<f64>, Option<f64>) {
 impl Measures {
     pub(super) fn of(model: &Model, time: Option<Hours>, level: Probability) -> Result<Self> {
         let (Compiled { block, chain }, time) = (model.compile()?, time.map(Hours::get));
+        time.into_iter().try_for_each(|time| model.check_whole_steps(time))?;
         let mut row = Self {
             name: model.label(),
             redundancy_ratio: model.parts().map(|[used, needed]| used / needed),
@@ -72,18 +74,24 @@ impl Measures {
             row.notes
                 .push("The MTTF is infinite, or beyond 1e100 h: the system may never fail.".into());
         }
-        if row.mttf.is_some() || !matches!(&block, Block::Chain(chain) if chain.is_large()) {
-            row.mission_time = row.optional("mission time", block.mission_time(level));
-        }
+        row.mission_time = row.optional("mission time", block.mission_time(level, row.mttf));
         let module = model.rate.map(Rate::get).filter(|&rate| rate > 0.0 && model.system.is_some());
         row.mission_time_ratio = row.mission_time.zip(module).map(|(time, rate)| {
             time * rate / if level.no < 0.5 { -(-level.no).ln_1p() } else { -level.yes.ln() }
         });
-        row.crossover_time =
-            module.and_then(|rate| row.optional("crossover", block.crossover(rate)));
+        row.crossover_time = module
+            .filter(|_| model.step.is_none())
+            .and_then(|rate| row.optional("crossover", block.crossover(rate)));
+        if module.zip(time).zip(row.unreliability).is_some_and(|((rate, time), own)| {
+            own > Probability::none_of(rate * time).no * (1.0 + 1e-6)
+        }) && model.counting().is_none()
+            && model.step.is_none()
+        {
+            row.notes.push("At this time it is less reliable than one plain module.".into());
+        }
         row.maintainability =
             model.repair.zip(time).map(|(rate, time)| Probability::none_of(rate.get() * time).no);
-        if let Some(chain) = chain.filter(|chain| chain.recovers()) {
+        if let Some(chain) = chain.as_ref().filter(|chain| chain.recovers()) {
             (row.availability, row.unavailability) =
                 both(time.map(|time| chain.at(time)).transpose()?.map(|shares| shares.up()));
             (row.steady_availability, row.steady_unavailability) = both(row.optional(
@@ -91,10 +99,11 @@ impl Measures {
                 chain.in_the_long_run().map(|shares| Some(shares.up())),
             ));
         }
-        if let (Block::Chain(chain), Some(time)) = (&block, time)
+        if let (Some(chain), Some(time)) = (&chain, time)
             && model.speaks_of_safety()
         {
-            (row.safety, row.unsafety) = both(Some(chain.at(time)?.safe()));
+            (row.safety, row.unsafety) =
+                both(Some(chain.ending_at(Status::Unsafe).at(time)?.safe()));
         }
         if let Some(counting) = model
             .counting()

@@ -41,7 +41,7 @@ pub struct Model {
     pub(super) flaky_rate: Option<Rate>,
     pub(super) tolerate: Option<usize>,
     pub(super) window: Option<Hours>,
-    step: Option<Hours>,
+    pub(super) step: Option<Hours>,
     pub(super) series: Vec<Model>,
     pub(super) parallel: Vec<Model>,
     k: Option<usize>,
@@ -51,7 +51,7 @@ pub struct Model {
     down: Vec<String>,
     r#unsafe: Vec<String>,
     #[serde(skip)]
-    built_voter: Option<VoterRates>,
+    pub(super) built_voter: Option<VoterRates>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -153,7 +153,19 @@ impl Model {
 
     /// The probability that it has not failed by `time`.
     pub fn reliability(&self, time: Hours) -> Result<Probability> {
-        self.compile()?.block.at(time.get())
+        let block = self.compile()?.block;
+        self.check_whole_steps(time.get())?;
+        block.at(time.get())
+    }
+
+    pub(super) fn check_whole_steps(&self, time: f64) -> Result<()> {
+        match self.step.map(|step| time / step.get()) {
+            Some(steps) if (steps - steps.round()).abs() > 1e-12 * steps => Err(Error::new(
+                format!("the time is {} steps of `{}`", super::Figure(steps), self.label()),
+            )
+            .with_help("make it a whole number")),
+            _ => self.members().try_for_each(|(member, _)| member.check_whole_steps(time)),
+        }
     }
 
     /// The mean time to failure in hours. None if it is infinite.
@@ -199,7 +211,7 @@ impl Model {
     }
 
     /// The keys that are set, apart from the name and the copies.
-    fn keys(&self) -> Vec<&'static str> {
+    pub(super) fn keys(&self) -> Vec<&'static str> {
         let keys = [
             ("system", self.system.is_some()),
             ("series", !self.series.is_empty()),

@@ -62,7 +62,16 @@ impl Study {
     /// For schemes that were all given the same parameters: each ignores those meant for the others.
     pub fn side_by_side(models: impl IntoIterator<Item = Model>) -> Self {
         let models = models.into_iter().collect_vec();
-        Self::new(models.iter().map(|model| model.clone().beside(&models)))
+        let fitted = models.iter().map(|model| model.clone().beside(&models)).collect_vec();
+        let note = |(given, kept): (&Model, &Model)| {
+            let ignored =
+                given.keys().into_iter().filter(|key| !kept.keys().contains(key)).collect_vec();
+            (!ignored.is_empty()).then(|| {
+                format!("{} has no use for {}.", kept.label(), crate::error::list(&ignored))
+            })
+        };
+        let notes = models.iter().zip(&fitted).filter_map(note).collect();
+        Self::new(fitted).with_notes(notes)
     }
 
     /// Reads a TOML model file. An error points at the line that is wrong, or at its model.
@@ -118,6 +127,7 @@ impl Study {
             ))
             .with_help("put it in `series`, `parallel` or `of`"));
         }
+        Sweep::check_together(&self.sweeps, &self.models)?;
         let models = self.sweeps.iter().try_fold(self.models.clone(), |models, sweep| {
             let swept = sweep.expand(&models)?;
             if swept.len() > MAX_ROWS {

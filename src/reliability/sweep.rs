@@ -41,7 +41,7 @@ impl FromStr for Sweep {
     fn from_str(text: &str) -> Result<Self> {
         let malformed = || {
             Error::new(format!("`{text}` is not a sweep"))
-                .with_help("write it as coverage=0.9,0.99, or as n=3:9:2 with up to 1000 steps")
+                .with_help("write it as coverage=0.9,0.99, or as n=3:9:2, without units and with up to 1000 steps")
         };
         let (name, values) = text.split_once('=').ok_or_else(malformed)?;
         let range = |first: f64, last: f64, step: f64| {
@@ -77,6 +77,29 @@ impl Sweep {
     /// Whether it gives the modules' rate of failures or of errors, so that a model needs none of its own.
     pub fn sets_rate(&self) -> bool {
         matches!(self.parameter, Parameter::Rate | Parameter::Intermittent)
+    }
+
+    pub(super) fn check_together(sweeps: &[Self], models: &[Model]) -> Result<()> {
+        let keys = |model| {
+            sweeps
+                .iter()
+                .filter(move |sweep| sweep.applies_to(model))
+                .map(move |sweep| sweep.key(model))
+        };
+        if !sweeps.iter().map(|sweep| sweep.parameter).all_unique()
+            || models.iter().any(|model| !keys(model).all_unique())
+        {
+            return Err(Error::new("a parameter is swept twice")
+                .with_help("give all its values in one sweep"));
+        }
+        let is_built = models.iter().any(|model| model.built_voter.is_some());
+        match sweeps.iter().find(|sweep| {
+            is_built && ![Parameter::Repair, Parameter::Coverage].contains(&sweep.parameter)
+        }) {
+            Some(sweep) => Err(Error::new(format!("`{}` is fixed by the design", sweep.parameter))
+                .with_help("only `repair` and `coverage` can be swept for one")),
+            None => Ok(()),
+        }
     }
 
     /// A model that the parameter does not apply to stays one row.

@@ -51,7 +51,8 @@ impl Module {
             Width::Bits(port.width())
         };
         let signal = self.port(direction, name, width, "");
-        self.signals[signal.signal_id().0].numbering = port.numbering();
+        let own = &mut self.signals[signal.signal_id().0];
+        (own.numbering, own.is_signed) = (port.numbering(), port.is_signed);
         signal
     }
 

@@ -28,6 +28,7 @@ pub(crate) struct Signal {
     pub name: String,
     pub width: Width,
     pub numbering: Numbering,
+    pub is_signed: bool,
     /// None inside the module.
     pub direction: Option<Direction>,
     pub comment: String,
@@ -221,6 +222,7 @@ impl Module {
             name: name.to_owned(),
             width,
             numbering,
+            is_signed: false,
             direction: None,
             comment: String::new(),
         };

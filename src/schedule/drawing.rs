@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use super::{Run, Schedule};
 
 const LEFT: f64 = 84.0;
-const ROW: usize = 46;
+const ROW: usize = 78;
+const UPRIGHT_LETTERS: usize = 9;
 const LETTER: f64 = 7.0;
 const WIDTHS: std::ops::Range<f64> = 780.0..1500.0;
 
@@ -29,6 +30,7 @@ struct Cell {
     name: String,
     /// As much of the name as fits.
     label: String,
+    is_upright: bool,
 }
 
 struct Deadline {
@@ -52,10 +54,12 @@ impl Schedule {
         let printable = |run: &Run| run.task.replace(char::is_control, " ");
         let cell = |(module, run): (usize, &Run)| {
             let width = x(run.start + run.length) - x(run.start);
-            let (name, room) = (printable(run), ((width - 4.0) / LETTER) as usize);
-            let label = match room {
-                _ if name.chars().count() <= room => name.clone(),
-                0..4 => String::new(),
+            let (name, across) = (printable(run), ((width - 4.0) / LETTER) as usize);
+            let is_upright = name.chars().count() > across && across < UPRIGHT_LETTERS;
+            let room = if is_upright { UPRIGHT_LETTERS } else { across };
+            let label = match name.chars().count() {
+                _ if is_upright && width < 2.0 * LETTER => String::new(),
+                letters if letters <= room => name.clone(),
                 _ => name.chars().take(room - 1).chain(['…']).collect(),
             };
             Cell {
@@ -65,6 +69,7 @@ impl Schedule {
                 hue: hues[run.task.as_str()],
                 name,
                 label,
+                is_upright,
             }
         };
         let deadline = |run: &Run| {

@@ -6,6 +6,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::jobs::Task;
+use crate::error::list;
 use crate::spreadsheet::{Row, Sheet};
 use crate::toml_file::TomlFile;
 use crate::{Error, Place, Result, files};
@@ -33,7 +34,8 @@ struct Entry {
     deadline: Option<f64>,
 }
 
-pub(super) fn read(path: &Path) -> Result<Vec<Task>> {
+/// The tasks, and a note on what was ignored.
+pub(super) fn read(path: &Path) -> Result<(Vec<Task>, Option<String>)> {
     let text = files::read_text(path)?;
     let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
         || text.contains("[[task]]");
@@ -47,10 +49,10 @@ pub(super) fn read(path: &Path) -> Result<Vec<Task>> {
         let Entry { name, length, after, deadline } = entry.into_inner();
         Task { name, length: length.unwrap_or(1.0), after, deadline, line }
     };
-    Ok(entries.into_iter().map(task).collect())
+    Ok((entries.into_iter().map(task).collect(), None))
 }
 
-fn from_sheet(text: &str, path: &Path) -> Result<Vec<Task>> {
+fn from_sheet(text: &str, path: &Path) -> Result<(Vec<Task>, Option<String>)> {
     let Sheet { header, rows } =
         Sheet::parse(text, path, &[NAME, LENGTH, AFTER, DEADLINE].concat())?;
     let [name, length, after, deadline] = [NAME, LENGTH, AFTER, DEADLINE]
@@ -71,6 +73,20 @@ fn from_sheet(text: &str, path: &Path) -> Result<Vec<Task>> {
             return Err(at_header(Error::unknown("column", cell, titles)));
         }
     }
+    let is_unused = |&(column, title): &(usize, &str)| {
+        !title.is_empty() && ![Some(name), length, after, deadline].contains(&Some(column))
+    };
+    let ignored: Vec<&str> =
+        header.cells().enumerate().filter(is_unused).map(|(_, title)| title).collect();
+    if length.is_none() && !ignored.is_empty() {
+        let error = Error::new(format!(
+            "no column is called `length`, and {} would be ignored",
+            list(&ignored)
+        ));
+        return Err(at_header(error.with_help("the columns are name, length, after and deadline")));
+    }
+    // Is 1,000 one or a thousand?
+    let grouped = regex_lite::Regex::new(r"^[1-9]\d{0,2},\d{3}$").expect("a valid pattern");
     let task = |row: &Row| {
         let place = Place::line(path, row.line);
         if row.cells().skip(header.cells().count()).any(|cell| !cell.is_empty()) {
@@ -83,10 +99,12 @@ fn from_sheet(text: &str, path: &Path) -> Result<Vec<Task>> {
         };
         let number = |column| {
             let parse = |text: &str| {
-                text.replace(',', ".").parse().map_err(|_| {
-                    Error::new(format!("`{text}` is not a number"))
+                let number =
+                    text.replace(',', ".").parse().ok().filter(|_| !grouped.is_match(text));
+                number.ok_or_else(|| {
+                    Error::new(format!("`{text}` is not a clear number"))
                         .at(place.clone())
-                        .with_help("write it as in 12, 2.5 or 2,5")
+                        .with_help("write it as in 1200, 2.5 or 2,5")
                 })
             };
             cell(column).map(parse).transpose()
@@ -100,5 +118,7 @@ fn from_sheet(text: &str, path: &Path) -> Result<Vec<Task>> {
             line: row.line,
         })
     };
-    rows.iter().map(task).collect()
+    let note =
+        (!ignored.is_empty()).then(|| format!("These columns were ignored: {}.", list(&ignored)));
+    Ok((rows.iter().map(task).collect::<Result<_>>()?, note))
 }

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::error::{counted, list};
+use crate::reliability::Figure;
 use crate::{Error, Place, Result};
 
 /// As the user wrote it.
@@ -66,7 +67,7 @@ pub(super) fn merge(tasks: &[Task], slot: f64, file: &Path) -> Result<(Vec<Job>,
     let jobs =
         groups.into_iter().sorted_by_key(|&(first, _)| first).map(|(_, members)| Job::of(members));
     let jobs = jobs.sorted_by_key(|job| job.deadline.unwrap_or(usize::MAX)).collect_vec();
-    check_deadlines(&jobs)?;
+    check_deadlines(&jobs, slot)?;
 
     let merged = jobs.iter().filter(|job| job.members.len() > 1).count();
     let is_rounded = tasks
@@ -197,7 +198,7 @@ fn urgent_first(members: &[Member], before: &[Vec<usize>]) -> Result<Vec<usize>,
 }
 
 /// If the most urgent first is too late with all copies at once, every order is.
-fn check_deadlines(jobs: &[Job]) -> Result<()> {
+fn check_deadlines(jobs: &[Job], slot: f64) -> Result<()> {
     let (members, mut end) = (jobs.iter().flat_map(|job| &job.members).collect_vec(), 0);
     for (index, member) in members.iter().enumerate() {
         end += member.length;
@@ -208,13 +209,21 @@ fn check_deadlines(jobs: &[Job]) -> Result<()> {
             } else {
                 format!(" behind {},", list(&earlier))
             };
+            let [deadline, end] = [deadline, end].map(|slots| Figure(slots as f64 * slot));
             let error = Error::new(format!(
-                "`{}` cannot meet its deadline of slot {deadline}:{behind} it ends in slot {end}",
+                "`{}` cannot meet its deadline of {deadline}:{behind} it ends at {end}",
                 member.name
             ));
-            return Err(error.with_help(
-                "move a deadline or shorten a task; tasks that depend on each other run as one",
-            ));
+            let merged = jobs.iter().filter(|job| job.members.len() > 1 && job.deadline.is_some());
+            let merged = merged.take(3).map(|job| {
+                format!(
+                    "; {} depend on each other, so nothing runs between them",
+                    list(&job.members.iter().map(|member| &member.name).collect_vec())
+                )
+            });
+            return Err(
+                error.with_help(format!("move a deadline or shorten a task{}", merged.format("")))
+            );
         }
     }
     Ok(())

@@ -67,8 +67,8 @@ pub(super) struct Planner<'a> {
     jobs: &'a [Job],
     /// Those without a deadline first, then the longest, then the last.
     for_filling: Vec<usize>,
-    /// Small blocks that get every deadline out of the way, and how many jobs they hold.
-    head: (Layout, usize),
+    /// Small blocks that get every deadline out of the way, and the jobs that are left.
+    head: (Layout, Vec<usize>),
 }
 
 impl<'a> Planner<'a> {
@@ -79,9 +79,9 @@ impl<'a> Planner<'a> {
         let mut planner = Self {
             jobs,
             for_filling: (0..jobs.len()).sorted_by_key(key).collect(),
-            head: (Self::empty(jobs), 0),
+            head: (Self::empty(jobs), (0..jobs.len()).collect()),
         };
-        while jobs.get(planner.head.1).is_some_and(|job| job.deadline.is_some()) {
+        while planner.head.1.first().is_some_and(|&job| jobs[job].deadline.is_some()) {
             planner.extend_head();
         }
         planner
@@ -102,23 +102,21 @@ impl<'a> Planner<'a> {
     }
 
     pub fn layout(&self, distance: usize) -> Layout {
-        let whole = self.with_rest(Self::empty(self.jobs), 0, distance);
+        let whole = self.with_rest(Self::empty(self.jobs), self.for_filling.clone(), distance);
         if (0..self.jobs.len()).all(|job| whole.is_in_time(self.jobs, job)) {
             whole
         } else {
-            self.with_rest(self.head.0.clone(), self.head.1, distance)
+            let left = self.for_filling.iter().filter(|job| self.head.1.binary_search(job).is_ok());
+            self.with_rest(self.head.0.clone(), left.copied().collect(), distance)
         }
     }
 
-    /// One block of the jobs from `first` on.
-    fn with_rest(&self, mut layout: Layout, first: usize, distance: usize) -> Layout {
-        let mut free = self.for_filling.iter().copied().filter(|&job| job >= first).collect_vec();
+    /// Adds one block of the jobs that are `free`.
+    fn with_rest(&self, mut layout: Layout, mut free: Vec<usize>, distance: usize) -> Layout {
         let distance = distance.min(length(self.jobs, &free) / MODULES);
         let [c, b] = [(); 2].map(|()| self.fill(&mut free, distance));
         free.sort_unstable();
-        if first < self.jobs.len() {
-            layout.add_block(self.jobs, [&free, &b, &c], distance);
-        }
+        layout.add_block(self.jobs, [&free, &b, &c], distance);
         layout
     }
 
@@ -150,29 +148,32 @@ impl<'a> Planner<'a> {
 
     /// Adds the block of the longest distance after which every deadline can still be met.
     fn extend_head(&mut self) {
-        let (jobs, (layout, first)) = (self.jobs, &self.head);
-        let rest = (*first..jobs.len()).collect_vec();
-        let slack = jobs[*first].deadline.unwrap_or_default() - layout.slots - jobs[*first].length;
-        let distances = std::iter::successors(
-            Some((slack / 2).min(length(jobs, &rest) / MODULES)),
-            |&distance| distance.checked_sub(1 + distance / 8),
-        );
+        let (jobs, (layout, rest)) = (self.jobs, &self.head);
+        let first = &jobs[rest[0]];
+        let slack = first.deadline.unwrap_or_default() - layout.slots - first.length;
+        let longest = (slack / 2).min(length(jobs, rest) / MODULES);
+        let distances = std::iter::successors(Some(longest), |&distance| {
+            distance.checked_sub(1 + distance / 8)
+        });
         let attempt = |distance: usize| {
-            let mut next = rest.iter().copied().peekable();
-            let [a, b, c] =
-                [distance.max(jobs[*first].length), distance, distance].map(|mut room| {
-                    next.peeking_take_while(|&job| {
-                        room.checked_sub(jobs[job].length).map(|less| room = less).is_some()
-                    })
-                    .collect_vec()
-                });
+            let mut left = rest.clone();
+            // The most urgent that fit, and then any without a deadline.
+            let [a, b, c] = [distance.max(first.length), distance, distance].map(|mut room| {
+                let mut is_next = true;
+                let fits = |&mut job: &mut usize| {
+                    let less = room
+                        .checked_sub(jobs[job].length)
+                        .filter(|_| is_next || jobs[job].deadline.is_none());
+                    (room, is_next) = (less.unwrap_or(room), is_next && less.is_some());
+                    less.is_some()
+                };
+                left.extract_if(.., fits).collect_vec()
+            });
             let mut longer = layout.clone();
             longer.add_block(jobs, [&a, &b, &c], distance);
-            let (mut trial, placed) = (longer.clone(), first + a.len() + b.len() + c.len());
-            if placed < jobs.len() {
-                trial.add_block(jobs, [&rest[placed - first..], &[], &[]], 0);
-            }
-            rest.iter().all(|&job| trial.is_in_time(jobs, job)).then_some((longer, placed))
+            let mut trial = longer.clone();
+            trial.add_block(jobs, [&left, &[], &[]], 0);
+            rest.iter().all(|&job| trial.is_in_time(jobs, job)).then_some((longer, left))
         };
         self.head = distances
             .into_iter()

@@ -32,14 +32,13 @@ const MAX_SLOTS: usize = 1_000_000;
 /// Each distance is laid out and evaluated, which takes this product in work.
 const MAX_TASKS_TIMES_SLOTS: usize = 300_000_000;
 
-/// The faults that a mission meets.
+/// The faults that a mission meets. A task of length 1 counts as an hour.
 #[derive(Debug, Clone, Copy)]
 #[must_use]
 pub struct Disturbances {
     common: f64,
     independent: f64,
     duration: f64,
-    unit: f64,
     trials: usize,
     seed: u64,
 }
@@ -51,15 +50,10 @@ impl Disturbances {
             common: common.get(),
             independent: independent.get(),
             duration: mean_duration.get(),
-            unit: 1.0,
+
             trials: 0,
             seed: 0,
         }
-    }
-
-    /// The time that a task of length 1 takes. The default is 1, so that plain numbers need no unit.
-    pub fn unit(self, unit: Hours) -> Self {
-        Self { unit: unit.get(), ..self }
     }
 
     /// Also estimates the figures from this many simulated missions.
@@ -68,7 +62,6 @@ impl Disturbances {
     }
 
     fn per_slot(self, slot: f64) -> Self {
-        let slot = slot * self.unit;
         Self {
             common: self.common * slot,
             independent: self.independent * slot,
@@ -106,10 +99,12 @@ impl Tasks {
             return Err(Error::new(format!("a slot cannot have the length {slot}"))
                 .with_help("give one above 0"));
         }
-        let (path, tasks) = (path.as_ref(), file::read(path.as_ref())?);
-        check_count(tasks.len())
+        let (path, (tasks, note)) = (path.as_ref(), file::read(path.as_ref())?);
+        let mut loaded = check_count(tasks.len())
             .and_then(|()| Self::new(&tasks, slot, path))
-            .map_err(|error| error.at(crate::Place::whole(path)))
+            .map_err(|error| error.at(crate::Place::whole(path)))?;
+        loaded.notes.extend(note);
+        Ok(loaded)
     }
 
     fn new(tasks: &[Task], slot: f64, file: &std::path::Path) -> Result<Self> {
@@ -131,11 +126,6 @@ impl Tasks {
 
     /// Tries each distance, and lays the tasks out for the best.
     pub fn schedule(&self, disturbances: &Disturbances) -> Result<Schedule> {
-        if disturbances.unit == 0.0 {
-            return Err(
-                Error::new("the unit of time cannot be 0").with_help("give one such as 1ms")
-            );
-        }
         let (faults, planner) = (disturbances.per_slot(self.slot), Planner::new(&self.jobs));
         if faults.trials.saturating_mul(self.jobs.len()) > 2_000_000_000 {
             return Err(Error::new("trials times tasks is past the limit of 2e9")
@@ -153,7 +143,7 @@ impl Tasks {
             .unwrap_or_default();
         let (best, conventional) = (planner.layout(best_distance), planner.layout(0));
         let (random, is_random_exact) = exposure.random_orders(&self.jobs);
-        let monte_carlo = (faults.trials > 0).then(|| {
+        let monte_carlo = (faults.trials > 1).then(|| {
             let estimate = |layout| trials::estimate(&self.jobs, layout, &faults);
             Strategies {
                 conventional: estimate(Some(&conventional)),

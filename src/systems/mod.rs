@@ -34,11 +34,13 @@ pub struct System {
     command: String,
 }
 
-/// A system as a reliability model sees it.
+/// A system as a reliability model or a block diagram sees it.
 pub(crate) struct Shape {
     pub kind: SystemKind,
     /// Their input ports, the spares last.
     pub replicas: Vec<String>,
+    pub seats: usize,
+    pub is_triplicated: bool,
     pub needed: usize,
     pub stages: usize,
 }
@@ -129,6 +131,8 @@ impl System {
         Shape {
             kind,
             replicas: (0..settings.processors()).map(|index| settings.port(index)).collect(),
+            seats: settings.n,
+            is_triplicated: settings.triplicate,
             needed,
             stages: settings.stages,
         }

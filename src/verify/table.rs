@@ -98,6 +98,11 @@ impl TruthTable {
         &self.notes
     }
 
+    /// The inputs and then the outputs.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.columns().map(|column| column.name.as_str())
+    }
+
     /// The value of each input and then of each output. The last input changes fastest.
     pub fn rows(&self) -> impl Iterator<Item = Vec<Bits>> + '_ {
         let counted = self.inputs.iter().rev().flat_map(|input| &input.lits).collect_vec();
@@ -120,7 +125,7 @@ impl TruthTable {
 
     /// Prints the table, with each value in binary, top bit first.
     pub fn write(&self, format: TableFormat, out: &mut dyn Write) -> io::Result<()> {
-        let names = || self.columns().map(|column| column.name.as_str());
+        let names = || self.names();
         match format {
             TableFormat::Text => self.write_text(out),
             TableFormat::Csv => {

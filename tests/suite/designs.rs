@@ -28,6 +28,7 @@ fn the_generated_folder_is_what_the_examples_build() {
             .run("outvote", &["build", &format!("{ROOT}/examples/{example}.toml")])
             .exits(0)
             .prints("verdict: pass");
+        fs::remove_file(folder.path("build").join(&example).join("report.html")).unwrap();
         let is_current = listing(folder.path("build").join(&example))
             == listing(format!("{ROOT}/generated/{example}"));
         assert!(is_current, "generated/{example} is stale; run scripts/regenerate");

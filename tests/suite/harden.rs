@@ -132,3 +132,20 @@ fn the_redundancy_is_still_there_after_routing() {
     folder.outvote("equiv counter.v routed.json").exits(0);
     folder.outvote("audit routed.json --source tmr.v").exits(0).prints("24 flip-flops");
 }
+
+#[test]
+fn a_signed_port_stays_signed_and_no_other_file_is_replaced() {
+    crate::needs!("yosys", "iverilog");
+    let folder = Folder::with(
+        "m.v",
+        "module m (input signed [3:0] a, output signed [3:0] y); assign y = -a; endmodule\n",
+    );
+    folder.write(
+        "tb.v",
+        "module tb; wire signed [7:0] y; m m (4'd3, y); initial #1 $display(y); endmodule\n",
+    );
+    folder.outvote("harden m.v -o tb.v").refuses(&["did not generate"]);
+    folder.outvote("harden m.v -o hard.v").exits(0);
+    folder.shell("iverilog -o sim tb.v hard.v").exits(0);
+    folder.shell("vvp sim").prints("-3");
+}

@@ -86,6 +86,15 @@ fn coverage_repair_and_safety_have_the_known_values() {
 }
 
 #[test]
+fn safety_counts_what_happens_after_a_safe_failure() {
+    let text = "time = 1\n[[model]]\nstart = 'a'\ndown = ['d']\nunsafe = ['u']\ntransitions = [{from='a',to='d',rate=1}, {from='d',to='u',rate=1}]";
+    assert_near(
+        &Folder::with("m.toml", text).outvote("reliability m.toml --json").json()["safety"],
+        2.0 / std::f64::consts::E,
+    );
+}
+
+#[test]
 fn a_tiny_unreliability_keeps_its_digits() {
     assert_rounds_to(
         &solve("--system 2-of-3 --rate 1e-9 --repair 3600 --time 1e5")["unreliability"],
@@ -274,6 +283,8 @@ fn impossible_models_get_a_clear_message() {
         ("4-of-3 --rate 1", "K is from 1 to N"),
         ("triplex --rate 1 --repair 1", "does not apply"),
         ("tmr --rate 1 --step 1", "at most 0.333333 h"),
+        ("tmr --rate 1e-3 --step 60 --time 100", "whole number"),
+        ("tmr --sweep rate=1 --sweep rate=2", "swept twice"),
     ];
     for (arguments, complaint) in mistakes {
         Folder::new().outvote(&format!("reliability --system {arguments}")).refuses(&[complaint]);

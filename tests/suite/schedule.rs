@@ -90,10 +90,20 @@ fn bad_tasks_are_named() {
         ("log,3", "PING,3", vec!["t.csv:6", "line 4"]),
         ("deadline", "dead line", vec!["t.csv:1", "did you mean `deadline`"]),
         ("log,3", "log,3e9", vec!["limit"]),
+        ("log,3", "log,\"1,000\"", vec!["t.csv:4", "`1,000`"]),
+        ("length", "wcet", vec!["`wcet` would be ignored"]),
     ];
     for (old, new, parts) in mistakes {
         Folder::with("t.csv", TASKS.replace(old, new)).outvote("schedule t.csv").refuses(&parts);
     }
+}
+
+#[test]
+fn only_numbers_with_units_are_scaled_by_the_unit() {
+    let folder = Folder::new();
+    let scaled = folder.outvote("schedule --tasks 30 --unit 2ms --common-rate 1.8/h --independent-rate 1e-4 --mean-duration 12ms --json");
+    assert_rounds_to(&scaled.exits(0).json()["expected_failures"]["best"], "8.3351e-5");
+    folder.outvote("schedule --tasks 30 --mean-duration 5ms").refuses(&["--unit"]);
 }
 
 #[test]

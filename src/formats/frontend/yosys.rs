@@ -10,10 +10,11 @@ use crate::formats::yosys::Design;
 use crate::tools::{Finished, Program};
 use crate::{Bits, Error, Result, Tool};
 
-/// No `opt` pass, since they merge replicas. `insbuf` keeps a net's two drivers apart. `wreduce`
+/// No `opt` pass, since they merge replicas, but on the constants that fill a memory.
+/// `insbuf` keeps a net's two drivers apart. `wreduce`
 /// spares dividing 32-bit integers that hold a few bits.
 const TO_GATES: &str =
-    "proc -noopt -norom\nmemory_collect\nmemory_map\nwreduce t:$div t:$mod\ninsbuf
+    "proc -noopt -norom\nopt_expr -keepdc t:$meminit* %ci*\nmemory_collect\nmemory_map\nwreduce t:$div t:$mod\ninsbuf
 techmap -map undefined.v -max_iter 1\ntechmap\ninsbuf";
 const NETLIST: &str = "netlist.json";
 const DEFINES: &str = "defines.v";

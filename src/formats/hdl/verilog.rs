@@ -87,11 +87,11 @@ pub(super) fn literal(value: &Bits) -> String {
 }
 
 fn range(signal: &Signal) -> String {
-    let bits = signal.width.bits();
+    let (bits, sign) = (signal.width.bits(), if signal.is_signed { "signed " } else { "" });
     match (signal.width, signal.numbering.index(bits - 1, bits), signal.numbering.index(0, bits)) {
         (Width::Parameter(_), ..) => "[WIDTH-1:0] ".to_owned(),
-        (_, Some(top), Some(bottom)) => format!("[{top}:{bottom}] "),
-        _ => String::new(),
+        (_, Some(top), Some(bottom)) => format!("{sign}[{top}:{bottom}] "),
+        _ => sign.to_owned(),
     }
 }
 

@@ -49,7 +49,9 @@ pub(in crate::formats) fn import(
     }
     instance.build(module)?;
     draft.move_to(file, 0);
-    draft.finish(top, Unread::Drop)
+    let mut netlist = draft.finish(top, Unread::Drop)?;
+    netlist.mark_signed(|port| module.ports.get(port).is_some_and(|port| port.signed != 0));
+    Ok(netlist)
 }
 
 pub(super) struct Instance<'a> {
@@ -157,6 +159,15 @@ impl<'a> Instance<'a> {
                 Some(inner) => self.submodule(name, cell, inner)?,
                 None => Primitive { instance: self, cell }.build()?,
             }
+        }
+        // Yosys leaves open what a memory gives past its last word.
+        let read_ports = module
+            .netnames
+            .iter()
+            .filter(|(name, _)| name.starts_with("$memory") && name.contains("$rdmux"));
+        for &bit in read_ports.flat_map(|(_, net)| &net.bits) {
+            let wire = self.wire(bit)?;
+            self.draft.drive_if_open(wire, Node::Undefined)?;
         }
         Ok(())
     }

@@ -35,6 +35,8 @@ pub(super) struct Bus {
     #[serde(default)]
     upto: u8,
     #[serde(default)]
+    pub signed: u8,
+    #[serde(default)]
     pub hide_name: u8,
     #[serde(default)]
     pub attributes: Values,

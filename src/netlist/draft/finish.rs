@@ -57,6 +57,7 @@ impl Draft {
             name: port.name,
             nets: port.wires.into_iter().map(placed_net).collect(),
             numbering: port.numbering,
+            is_signed: false,
         };
         let mut netlist = Netlist {
             name: name.to_owned(),

@@ -140,6 +140,10 @@ impl Draft {
         self.set_driver(wire, Driver::Node(node))
     }
 
+    pub fn drive_if_open(&mut self, wire: Wire, node: Node<Wire>) -> Result<()> {
+        if self.entry(wire).driver.is_none() { self.drive(wire, node) } else { Ok(()) }
+    }
+
     pub fn drive_clocked(
         &mut self,
         wire: Wire,

@@ -35,11 +35,10 @@ impl Factors {
         let mut queue: BinaryHeap<_> = (0..leaks.len())
             .map(|state| Reverse((rates[state].len() * sources[state].len(), state)))
             .collect();
-        let (mut pivots, mut work) = (Vec::new(), 0);
+        let (mut pivots, mut work, mut is_done) = (Vec::new(), 0, vec![false; leaks.len()]);
         while let Some(Reverse((noted, state))) = queue.pop() {
             let fill = rates[state].len() * sources[state].len();
-            if fill > noted {
-                queue.push(Reverse((fill, state)));
+            if fill != noted || std::mem::replace(&mut is_done[state], true) {
                 continue;
             }
             work += fill;
@@ -62,6 +61,12 @@ impl Factors {
                     }) += rate * share;
                 }
             }
+            queue.extend(
+                onward
+                    .iter()
+                    .chain(&inward)
+                    .map(|&(other, _)| Reverse((rates[other].len() * sources[other].len(), other))),
+            );
             pivots.push(Pivot { state, exit, onward, inward });
         }
         Some(Self(pivots))

@@ -4,7 +4,7 @@
 use super::elimination::Factors;
 use super::{Chain, Shares};
 
-const MAX_WORK: usize = 2_000_000_000;
+const MAX_WORK: usize = 6_000_000_000;
 const RELATIVE: f64 = 1e-8;
 /// For each status. The probability of being up needs no relative accuracy when it is tiny.
 const ABSOLUTE: [f64; 3] = [1e-13, 1e-30, 1e-30];

@@ -20,7 +20,7 @@ const DENSE_STATES: usize = 48;
 /// Stepping is the first choice up to the one number of operations, and the last up to the other.
 const STEPPING_WORK: [f64; 2] = [1e9, 2e10];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub(crate) enum Status {
     Up,
     Down,
@@ -102,15 +102,12 @@ impl Chain {
         }
     }
 
-    /// The same chain, which stays down once it is.
-    pub fn without_recovery(&self) -> Self {
+    /// The same chain, which stays in a state of this status, or of a worse one.
+    pub fn ending_at(&self, last: Status) -> Self {
         let moves = self.transitions.iter().into_group_map_by(|transition| transition.from);
         let describe = |state: &usize| {
-            let own = moves
-                .get(state)
-                .into_iter()
-                .flatten()
-                .filter(|_| self.statuses[*state] == Status::Up);
+            let own =
+                moves.get(state).into_iter().flatten().filter(|_| self.statuses[*state] < last);
             (
                 self.statuses[*state],
                 own.map(|transition| (transition.to, transition.rate)).collect(),
@@ -122,10 +119,6 @@ impl Chain {
     pub fn recovers(&self) -> bool {
         let is_up = |state: usize| self.statuses[state] == Status::Up;
         self.transitions.iter().any(|transition| !is_up(transition.from) && is_up(transition.to))
-    }
-
-    pub fn is_large(&self) -> bool {
-        self.statuses.len() > DENSE_STATES
     }
 
     pub fn step(&self) -> Option<f64> {
@@ -192,7 +185,8 @@ impl Chain {
         const RARELY: f64 = 1e-150;
         let factors = Factors::new(&self.transitions, vec![RARELY; self.statuses.len()])
             .ok_or_else(too_hard)?;
-        Ok(self.shares(factors.stay(self.start())))
+        let shares = self.shares(factors.stay(self.start())).0.map(|stay| stay * RARELY);
+        Ok(Shares(shares.map(|share| if share < 1e-100 { 0.0 } else { share })))
     }
 }
 

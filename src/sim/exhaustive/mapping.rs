@@ -29,10 +29,16 @@ impl Cut {
 
     /// The table over `leaves`, which include this cut's.
     fn table_over(&self, leaves: &[u32]) -> u8 {
-        let pins: SmallVec<[usize; 3]> =
-            self.leaves.iter().map(|leaf| leaves.partition_point(|other| other < leaf)).collect();
-        let own_row = |row: usize| pins.iter().rev().fold(0, |own, pin| 2 * own + (row >> pin & 1));
-        TruthTable::from_fn(3, |row| self.table >> own_row(row) & 1 == 1).0 as u8
+        let mut pins = [0u8; 3];
+        for (pin, leaf) in pins.iter_mut().zip(&self.leaves) {
+            *pin = TruthTable::INPUTS[leaves.partition_point(|other| other < leaf)] as u8;
+        }
+        let rows = (0..1 << self.leaves.len()).filter(|row| self.table >> row & 1 == 1);
+        let addressed = |row: usize| {
+            (0..self.leaves.len())
+                .fold(!0, |all, pin| all & if row >> pin & 1 == 1 { pins[pin] } else { !pins[pin] })
+        };
+        rows.fold(0, |table, row| table | addressed(row))
     }
 
     fn join(gate: Term, operands: [Lit; 2], [a, b]: [&Self; 2]) -> Option<Self> {

@@ -2,7 +2,7 @@
 //!
 //! Some inputs are spread across the bits of a block, and the rest are counted through, one step
 //! for each value. A gate is evaluated again only when a counted input under it has changed, so
-//! the inputs with the least logic above them are made to change most often.
+//! the inputs with the least logic above them are made to change most often, and the fastest are unrolled.
 
 mod block;
 mod code;
@@ -12,6 +12,7 @@ mod operation;
 mod order;
 mod program;
 mod search;
+mod unroll;
 
 pub(crate) use block::Block;
 pub(super) use code::Code;
@@ -66,6 +67,17 @@ mod tests {
             for simd in Simd::available() {
                 prop_assert_eq!(search(&graph, root, simd, 2), Some(needle.clone()), "{}", simd);
             }
+        }
+
+        #[test]
+        fn unrolled_inputs_are_found_again(needle in prop::collection::vec(any::<bool>(), 30), seed: u64) {
+            let mut graph = Graph::new();
+            let inputs = graph.add_inputs(needle.len());
+            let mut lits: Vec<Lit> = inputs.iter().zip(&needle).map(|(&input, &value)| input ^ !value).collect();
+            fastrand::Rng::with_seed(seed).shuffle(&mut lits);
+            let root = graph.all(lits);
+            prop_assert!(!unroll::Plan::best(&graph, root).1.is_empty());
+            prop_assert_eq!(search(&graph, root, Simd::Portable, 1), Some(needle));
         }
 
         #[test]

@@ -6,7 +6,11 @@ use super::block::Block;
 use super::code::Code;
 use super::mapping;
 use super::order::InputOrder;
+use super::unroll::{Plan, Rolled};
 use crate::logic::{Graph, Lit};
+
+/// What each step takes beside its operations.
+pub(super) const COUNTING_AND_TESTING: f64 = 3.0;
 
 /// The slots hold the counted inputs first, and then those across the lanes.
 #[derive(Debug)]
@@ -17,21 +21,34 @@ pub(crate) struct Program {
     counted: Vec<usize>,
     lanes: Vec<usize>,
     operations_per_step: f64,
+    stages: Vec<Rolled>,
 }
 
 impl Program {
     /// The graph has at most [`super::MAX_INPUTS`] inputs.
     pub fn compile(graph: &Graph, root: Lit) -> Self {
-        let InputOrder { counted, lanes, levels } = InputOrder::choose(graph);
-        let code = Code::compile(graph, &[root], &[counted.as_slice(), &lanes].concat(), &levels);
+        let (Plan { graph, root, order: InputOrder { counted, lanes, levels }, .. }, stages) =
+            Plan::best(graph, root);
+        let code = Code::compile(&graph, &[root], &[counted.as_slice(), &lanes].concat(), &levels);
         let tail = |changed| code.levels.partition_point(|&level| usize::from(level) > changed);
         let operations_per_step = code.levels.iter().map(|&level| mapping::rate(level)).sum();
+        if std::env::var_os("DBG").is_some() {
+            eprintln!(
+                "DBG unrolled {} counted {} ops {} per step {operations_per_step:.1} slots {} total {:.3e}",
+                stages.len(),
+                counted.len(),
+                code.operations.len(),
+                code.slots,
+                operations_per_step * 2f64.powi(counted.len() as i32)
+            );
+        }
         Self {
             tails: (0..counted.len()).map(tail).collect(),
             operations_per_step,
             code,
             counted,
             lanes,
+            stages,
         }
     }
 
@@ -41,7 +58,6 @@ impl Program {
 
     /// The operations on blocks that a whole run takes.
     pub fn cost(&self) -> f64 {
-        const COUNTING_AND_TESTING: f64 = 3.0;
         self.steps() as f64 * (self.operations_per_step + COUNTING_AND_TESTING)
     }
 
@@ -58,6 +74,7 @@ impl Program {
         let counted =
             self.counted.iter().zip(0..).map(|(&input, bit)| (input, step >> bit & 1 == 1));
         let lanes = self.lanes.iter().zip(0..).map(|(&input, bit)| (input, lane >> bit & 1 == 1));
-        counted.chain(lanes).sorted().map(|(_, value)| value).collect()
+        let vector = counted.chain(lanes).sorted().map(|(_, value)| value).collect();
+        self.stages.iter().rev().fold(vector, |vector, stage| stage.complete(vector))
     }
 }

@@ -1,0 +1,183 @@
+//! Gathers what the report shows beyond the verdicts.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::voting::Voting;
+use super::{Build, Design};
+use crate::files::{self, Outputs};
+use crate::reliability::{Comparison, Hours, Rate};
+use crate::report::{self, Diagram, Fingerprint, Page, Picture, Schematic, Section};
+use crate::{Cell, FaultReport, Options, Report, Result, System, SystemKind};
+
+/// For each fault analysis. `faults` gives one all the time that it needs.
+const PATIENCE: Duration = Duration::from_secs(5);
+const MAX_ANALYSED_NETS: usize = 30_000;
+/// With its ideal, each takes two curves.
+const MAX_PLOTTED: usize = 11;
+const USUAL_RATE: f64 = 1e-6;
+const USUAL_HOURS: f64 = 8760.0;
+
+impl Design {
+    pub(super) fn page(
+        &self,
+        build: &Build,
+        outputs: &Outputs,
+        options: &Options,
+    ) -> Result<String> {
+        let cells = self.cells.iter().map(Voting::of_cell);
+        let voters: Vec<Option<Voting>> = cells
+            .chain(self.systems.iter().map(|system| Voting::of_system(system).map(Some)))
+            .try_collect()?;
+        let (of_cells, of_systems) = build.reports.split_at(self.cells.len());
+        let mut sections = Vec::new();
+        for (cell, report, voting) in itertools::izip!(&self.cells, of_cells, &voters) {
+            sections.push(cell_section(
+                cell,
+                analysed(cell.name(), report, voting.as_ref(), options),
+                options,
+            )?);
+        }
+        for (system, report, voting) in
+            itertools::izip!(&self.systems, of_systems, &voters[self.cells.len()..])
+        {
+            sections.push(system_section(
+                system,
+                analysed(system.name(), report, voting.as_ref(), options),
+            ));
+        }
+        let read = [&self.path]
+            .into_iter()
+            .chain(&self.fpga.sources)
+            .chain(&self.fpga.board)
+            .filter(|file| file.is_file());
+        let bitstream = build.fpga.iter().flat_map(|fpga| &fpga.bitstream).map(fingerprint);
+        let generated = outputs.files().map(|(file, content)| {
+            Ok(Fingerprint::of(file.file_name().unwrap_or_default().into(), content))
+        });
+        let page = Page {
+            title: crate::formats::stem(&self.path),
+            verdict: build.verdict,
+            pal: build.pal.as_ref(),
+            fpga: build.fpga.as_ref(),
+            reliability: self.curves(&voters, &sections, options)?,
+            modules: sections,
+            inputs: read.map(fingerprint).try_collect()?,
+            outputs: generated.chain(bitstream).try_collect()?,
+        };
+        Ok(crate::formats::render(&page))
+    }
+
+    fn curves(
+        &self,
+        voters: &[Option<Voting>],
+        sections: &[Section],
+        options: &Options,
+    ) -> Result<Option<(Comparison, String)>> {
+        let replicas =
+            self.replicas(self.mission.rate.unwrap_or(Rate::per_hour(USUAL_RATE)?), None);
+        let analysed = voters
+            .iter()
+            .zip(sections)
+            .filter_map(|(voting, section)| voting.as_ref().zip(section.faults.as_ref()));
+        let models: Vec<_> = analysed
+            .take(MAX_PLOTTED)
+            .map(|(voting, faults)| voting.models(faults, replicas, PATIENCE, options))
+            .try_collect()?;
+        if models.is_empty() {
+            return Ok(None);
+        }
+        let mut comparison = replicas
+            .study(models)?
+            .time(self.mission.time.unwrap_or(Hours::new(USUAL_HOURS)?))
+            .run()?;
+        if self.mission.rate.is_none() {
+            comparison.assumptions.insert(0, "The failure rate is only an example. Give your own under [reliability] in the design file.".into());
+        }
+        comparison.svg().map(|plot| Some((comparison, plot)))
+    }
+}
+
+/// By the name alone, since the page goes to people on other machines.
+fn fingerprint(file: &PathBuf) -> Result<Fingerprint> {
+    Ok(Fingerprint::of(file.file_name().unwrap_or_default().into(), &files::read_bytes(file)?))
+}
+
+fn analyse(voting: Option<&Voting>, options: &Options) -> Result<FaultReport, String> {
+    let voting =
+        voting.ok_or("it does not vote, so `outvote faults` must be told what counts as harm")?;
+    if voting.netlist.net_count() > MAX_ANALYSED_NETS {
+        return Err("it is too large for a build; `outvote faults` does it".into());
+    }
+    voting.analyse(PATIENCE, options).map_err(|error| error.message().to_owned())
+}
+
+fn analysed<'a>(
+    name: &str,
+    report: &'a Report,
+    voting: Option<&Voting>,
+    options: &Options,
+) -> Section<'a> {
+    let faults = analyse(voting, options);
+    let omissions = faults
+        .as_ref()
+        .err()
+        .map(|reason| format!("There is no fault analysis: {reason}."))
+        .into_iter()
+        .collect();
+    Section {
+        name: name.to_owned(),
+        report,
+        picture: None,
+        truth_table: None,
+        faults: faults.ok(),
+        omissions,
+    }
+}
+
+/// A wide cell is shown as it is with one bit.
+fn cell_section<'a>(
+    cell: &Cell,
+    mut section: Section<'a>,
+    options: &Options,
+) -> Result<Section<'a>> {
+    let narrow =
+        (cell.spec().width > 1).then(|| cell.options().clone().width(1).build().ok()).flatten();
+    let (shown, scope) = narrow
+        .as_ref()
+        .map_or((cell, "The whole cell."), |narrow| (narrow, "The same cell with a width of 1."));
+    let netlist = shown.netlist()?;
+    let is_small = Schematic::of(&netlist, None).is_some();
+    let faults = is_small
+        .then(|| Voting::of_cell(shown))
+        .transpose()?
+        .and_then(|voting| analyse(voting.as_ref(), options).ok());
+    section.picture = Schematic::of(&netlist, faults.as_ref())
+        .map(|drawing| Picture { caption: scope.to_owned(), svg: drawing.to_string() });
+    section.truth_table = report::truth_table(&netlist)?
+        .map(|(notes, table)| (format!("{scope} {}", notes.join(" ")), table));
+    section
+        .omissions
+        .extend((!is_small).then(|| "There are too many gates for a schematic.".to_owned()));
+    section.omissions.extend(
+        section
+            .truth_table
+            .is_none()
+            .then(|| "The truth table is too long to show; `outvote table` prints it.".to_owned()),
+    );
+    Ok(section)
+}
+
+fn system_section<'a>(system: &System, section: Section<'a>) -> Section<'a> {
+    let shape = system.shape();
+    let caption = match shape.kind {
+        SystemKind::TrafficLight => {
+            "The module that the processors of one crossing are connected to. The faults below are its own."
+        }
+        _ => "The inputs are on the left.",
+    };
+    let svg = Diagram::of(&shape, section.faults.as_ref()).to_string();
+    Section { picture: Some(Picture { caption: caption.to_owned(), svg }), ..section }
+}
