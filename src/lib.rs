@@ -4,6 +4,9 @@
 //! [`check`], [`equiv`], [`identify`], a fault [`Campaign`], [`harden`] or [`fit_pal`]. A question about
 //! it has one of three [`Verdict`]s, and bad input is an [`Error`]. Nothing here prints or exits.
 //!
+//! A [`Design`] does all of that for a design file, and builds it for a [`Board`]. The modules
+//! [`reliability`] and [`schedule`] need no netlist.
+//!
 //! A `build.rs` can generate a voter, prove it, and hand it to the rest of the build:
 //!
 //! ```

@@ -8,20 +8,16 @@ const CYCLES: usize = 1000;
 const STRIKE: usize = 10;
 
 pub fn run(bench: &Bench) {
-    let Ok(corpus) = std::env::var("OUTVOTE_CORPUS") else {
-        return println!("Skipped: OUTVOTE_CORPUS names no folder with iscas85/ and iscas89/.");
-    };
-    let classify = |number| {
-        let file = format!("c{number}.bench");
-        bench.fetch(&format!("{corpus}/iscas85"), &file);
-        seconds("\"undecided\": 0", || bench.outvote(&format!("faults {file} --json")))
-    };
-    let total: f64 = [17, 432, 499, 880, 1355, 2670, 6288, 7552].into_iter().map(classify).sum();
-    println!("Every stuck-at fault of eight ISCAS-85 circuits: {total:.1} s\n");
-
+    let corpus = std::env::var("OUTVOTE_CORPUS").ok();
     println!(
-        "| Circuit | Upsets | Observed by both | Verilator | outvote | Times as fast |\n|---|---|---|---|---|---|"
+        "| Circuit | Upsets | Observed by both | Verilator, running | Compiling | outvote, all told | Times as fast as the run | As both |\n|---|---|---|---|---|---|---|---|"
     );
+    compare(bench, "random", &random_circuit());
+    let Some(corpus) = corpus else {
+        return println!(
+            "\nSkipped the rest: OUTVOTE_CORPUS names no folder with iscas85/ and iscas89/."
+        );
+    };
     for name in ["s5378", "s38417"] {
         compare(
             bench,
@@ -29,6 +25,28 @@ pub fn run(bench: &Bench) {
             &std::fs::read_to_string(format!("{corpus}/iscas89/{name}.bench")).unwrap(),
         );
     }
+    let classify = |number| {
+        let file = format!("c{number}.bench");
+        bench.fetch(&format!("{corpus}/iscas85"), &file);
+        seconds("\"undecided\": 0", || bench.outvote(&format!("faults {file} --json")))
+    };
+    let total: f64 = [17, 432, 499, 880, 1355, 2670, 6288, 7552].into_iter().map(classify).sum();
+    println!("\nEvery stuck-at fault of eight ISCAS-85 circuits: {total:.1} s");
+}
+
+/// 1,000 flip-flops, each behind a tree of five gates, as `.bench` text.
+fn random_circuit() -> String {
+    const FLIP_FLOPS: usize = 1000;
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut tree = |bit: usize| {
+        let [a, b, c, d, e] = [(); 5].map(|()| random.usize(..FLIP_FLOPS));
+        format!(
+            "a{bit} = NAND(q{a}, q{b})\nb{bit} = NOR(q{c}, i{})\nc{bit} = NAND(q{d}, q{e})\nd{bit} = OR(a{bit}, b{bit})\ne{bit} = NAND(c{bit}, d{bit})\nq{bit} = DFF(e{bit})\n",
+            bit % 32
+        )
+    };
+    let ports = (0..32).map(|bit| format!("INPUT(i{bit})\nOUTPUT(e{bit})\n"));
+    ports.chain((0..FLIP_FLOPS).map(&mut tree)).collect()
 }
 
 fn compare(bench: &Bench, name: &str, text: &str) {
@@ -40,8 +58,10 @@ fn compare(bench: &Bench, name: &str, text: &str) {
     bench.write("circuit.bench", text);
     bench.write("circuit.v", circuit.verilog());
     bench.write("main.cpp", include_str!("upsets.cpp"));
-    let build = "--cc --exe --build -j 2 -O3 --x-assign fast --x-initial fast -Wno-fatal -MAKEFLAGS OPT_FAST=-O2 circuit.v main.cpp";
+    let build = "--cc --exe --build -j 1 -O3 --x-assign fast --x-initial fast -Wno-fatal -MAKEFLAGS OPT_FAST=-O2 circuit.v main.cpp";
+    let started = std::time::Instant::now();
     bench.run("verilator", &build.split(' ').collect_vec());
+    let compiling = started.elapsed().as_secs_f64();
 
     let sizes = [circuit.flip_flops.len(), STRIKE].map(|number| number.to_string());
     let peer = || bench.run("./obj_dir/Vcircuit", &[&sizes[0], &sizes[1]]);
@@ -64,10 +84,11 @@ fn compare(bench: &Bench, name: &str, text: &str) {
 
     let (peer, ours) = (seconds(" ", peer), seconds("silent", || bench.outvote(&command)));
     println!(
-        "| {name} | {} | {} | {peer:.2} s | {ours:.3} s | {:.0} |",
+        "| {name} | {} | {} | {peer:.2} s | {compiling:.0} s | {ours:.3} s | {:.0} | {:.0} |",
         sizes[0],
         own.len(),
-        peer / ours
+        peer / ours,
+        (peer + compiling) / ours
     );
 }
 

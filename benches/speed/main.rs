@@ -2,8 +2,10 @@
 
 mod exhaustive;
 mod faults;
+mod fpga;
 mod hardening;
 mod harness;
+mod models;
 mod proofs;
 
 fn main() {
@@ -14,6 +16,8 @@ fn main() {
         ("proofs", proofs::run),
         ("faults", faults::run),
         ("hardening", hardening::run),
+        ("models", models::run),
+        ("fpga", fpga::run),
     ];
     for (name, run) in sections {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {

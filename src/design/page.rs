@@ -1,6 +1,6 @@
 //! Gathers what the report shows beyond the verdicts.
 
-use std::path::PathBuf;
+use std::path::Path;
 use std::time::Duration;
 
 use itertools::Itertools;
@@ -54,9 +54,7 @@ impl Design {
             .chain(&self.fpga.board)
             .filter(|file| file.is_file());
         let bitstream = build.fpga.iter().flat_map(|fpga| &fpga.bitstream).map(fingerprint);
-        let generated = outputs.files().map(|(file, content)| {
-            Ok(Fingerprint::of(file.file_name().unwrap_or_default().into(), content))
-        });
+        let generated = outputs.files().map(|(file, content)| Ok(Fingerprint::of(file, content)));
         let page = Page {
             title: crate::formats::stem(&self.path),
             verdict: build.verdict,
@@ -100,9 +98,8 @@ impl Design {
     }
 }
 
-/// By the name alone, since the page goes to people on other machines.
-fn fingerprint(file: &PathBuf) -> Result<Fingerprint> {
-    Ok(Fingerprint::of(file.file_name().unwrap_or_default().into(), &files::read_bytes(file)?))
+fn fingerprint(file: impl AsRef<Path>) -> Result<Fingerprint> {
+    Ok(Fingerprint::of(file.as_ref(), &files::read_bytes(file.as_ref())?))
 }
 
 fn analyse(voting: Option<&Voting>, options: &Options) -> Result<FaultReport, String> {
@@ -174,9 +171,9 @@ fn system_section<'a>(system: &System, section: Section<'a>) -> Section<'a> {
     let shape = system.shape();
     let caption = match shape.kind {
         SystemKind::TrafficLight => {
-            "The module that the processors of one crossing are connected to. The faults below are its own."
+            "The module that the processors of one crossing are connected to. Dashed lines lead back. The faults below are its own."
         }
-        _ => "The inputs are on the left.",
+        _ => "The inputs are on the left, and dashed lines lead back.",
     };
     let svg = Diagram::of(&shape, section.faults.as_ref()).to_string();
     Section { picture: Some(Picture { caption: caption.to_owned(), svg }), ..section }

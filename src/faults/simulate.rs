@@ -36,8 +36,6 @@ pub(super) struct Batch {
     strikes: Vec<(usize, usize)>,
     /// Whether those are switches, which go off again.
     strikes_end: bool,
-    /// Room for the next state, whose slots may be those of the present one.
-    next: Vec<Block>,
 }
 
 impl Batch {
@@ -71,8 +69,7 @@ impl Batch {
         let [right, wrong] = [(); 2].map(|()| graph.add_inputs(outputs));
         let harms = setup.judge.harms(&mut graph, &right, &wrong);
         let effect = sets[0][0].effect;
-        let (judge, next) =
-            (Lanes::new(&graph, &harms, budget), vec![Block::filled(false); initial.len()]);
+        let judge = Lanes::new(&graph, &harms, budget);
         let mut batch = Self {
             circuit,
             judge,
@@ -81,7 +78,6 @@ impl Batch {
             initial,
             strikes,
             strikes_end: effect == Effect::Flip,
-            next,
         };
         if !effect.is_transient() {
             batch.strike();
@@ -132,18 +128,18 @@ impl Batch {
         let (mut apart, mut earlier) = (Block::filled(false), Vec::new());
         self.play(run, |batch, cycle| {
             if cycle == run.inputs.len() / 2 {
-                earlier.clone_from(&batch.next);
+                earlier = batch.state().to_vec();
             } else if !earlier.is_empty()
-                && batch.next.iter().zip(&earlier).all(|(now, then)| now.get(0) == then.get(0))
+                && batch.state().iter().zip(&earlier).all(|(now, then)| now.get(0) == then.get(0))
             {
                 let none = Block::filled(false);
                 let has_moved = batch
-                    .next
+                    .state()
                     .iter()
                     .zip(&earlier)
                     .fold(none, |any, (&now, &then)| any | (now ^ then));
                 let differs = batch
-                    .next
+                    .state()
                     .iter()
                     .fold(none, |any, &now| any | (now ^ Block::filled(now.get(0))));
                 apart = apart | (differs & !has_moved);
@@ -151,6 +147,10 @@ impl Batch {
             ControlFlow::Continue(())
         });
         apart
+    }
+
+    fn state(&self) -> &[Block] {
+        self.circuit.inputs(self.free..self.free + self.initial.len())
     }
 
     fn harmed(&self, harm: Harm) -> Block {
@@ -163,19 +163,15 @@ impl Batch {
 
     /// Calls `watch` at the end of each cycle.
     fn play(&mut self, run: &Run, mut watch: impl FnMut(&Self, usize) -> ControlFlow<()>) {
-        self.next
-            .iter_mut()
-            .zip(&self.initial)
-            .for_each(|(next, &value)| *next = Block::filled(value));
+        self.initial
+            .iter()
+            .zip(self.free..)
+            .for_each(|(&value, input)| *self.circuit.input(input) = Block::filled(value));
         for (cycle, inputs) in run.inputs.iter().enumerate() {
             inputs
                 .iter()
                 .enumerate()
                 .for_each(|(input, &value)| *self.circuit.input(input) = Block::filled(value));
-            self.next
-                .iter()
-                .zip(self.free..)
-                .for_each(|(&next, input)| *self.circuit.input(input) = next);
             if cycle == run.strike {
                 self.strike();
             }
@@ -186,10 +182,7 @@ impl Batch {
                 *self.judge.input(self.outputs + output) = faulty;
             }
             self.judge.run();
-            self.next
-                .iter_mut()
-                .zip(self.outputs..)
-                .for_each(|(next, root)| *next = self.circuit.root(root));
+            self.circuit.feed_back(self.outputs, self.free);
             if cycle == run.strike && self.strikes_end {
                 self.strike();
             }

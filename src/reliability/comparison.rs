@@ -85,7 +85,7 @@ impl Comparison {
         Ok(Self { first: models[0].clone(), time, level: level.yes, models, assumptions, sources })
     }
 
-    /// A row for each model, with the columns that any of them has.
+    /// The measures that any model has. A few models stand side by side, and many below each other.
     pub(crate) fn table(&self) -> TextTable {
         let columns = COLUMNS
             .iter()
@@ -97,10 +97,11 @@ impl Comparison {
                 .chain(columns.iter().map(|(_, cell)| cell(row).unwrap_or("-".into())))
                 .collect()
         };
-        TextTable::new(
+        let table = TextTable::new(
             ["Model"].into_iter().chain(columns.iter().map(|&&(title, _)| title)),
             self.models.iter().map(row),
-        )
+        );
+        if self.models.len() <= 4 { table.transposed() } else { table }
     }
 
     /// Writes a row for each model, with every digit, under the keys of the JSON.
@@ -201,13 +202,7 @@ impl Comparison {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let table = self.table();
-        write!(
-            f,
-            "{}\n\n{}",
-            if self.models.len() <= 4 { table.transposed() } else { table },
-            self.caption()
-        )?;
+        write!(f, "{}\n\n{}", self.table(), self.caption())?;
         for row in &self.models {
             row.notes.iter().try_for_each(|note| write!(f, "\n{}: {note}", row.name))?;
         }

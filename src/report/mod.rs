@@ -3,7 +3,7 @@
 mod diagram;
 mod schematic;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use askama::Template;
 use itertools::Itertools;
@@ -63,9 +63,10 @@ pub(crate) struct Fingerprint {
 }
 
 impl Fingerprint {
-    pub fn of(file: PathBuf, content: &[u8]) -> Self {
+    /// By the name alone, since the page goes to people on other machines.
+    pub fn of(file: &Path, content: &[u8]) -> Self {
         Self {
-            file,
+            file: file.file_name().unwrap_or_default().into(),
             sha256: Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect(),
         }
     }

@@ -2,13 +2,14 @@
 
 use fearless_simd::Level;
 
-use super::exhaustive::{Block, Code, execute};
+use super::exhaustive::{Block, Code, Native, execute};
 use crate::logic::{Graph, Lit};
 use crate::options::Budget;
 
 pub(crate) struct Lanes {
     code: Code,
     level: Level,
+    native: Option<Native>,
     memory: Vec<Block>,
 }
 
@@ -16,7 +17,8 @@ impl Lanes {
     pub fn new(graph: &Graph, roots: &[Lit], budget: &Budget) -> Self {
         let inputs: Vec<usize> = (0..graph.inputs().len()).collect();
         let code = Code::compile(graph, roots, &inputs, &vec![0; graph.terms().len()]);
-        Self { memory: vec![Block::filled(false); code.slots], code, level: budget.level() }
+        let native = Native::compile(&code, budget.simd());
+        Self { memory: vec![Block::filled(false); code.slots], native, code, level: budget.level() }
     }
 
     /// By its position among the graph's inputs. It keeps its value from run to run.
@@ -25,7 +27,36 @@ impl Lanes {
     }
 
     pub fn run(&mut self) {
-        execute(self.level, &self.code.operations, &mut self.memory);
+        match &self.native {
+            Some(native) => native.run(0, &mut self.memory),
+            None => execute(self.level, &self.code.operations, &mut self.memory),
+        }
+    }
+
+    /// A clock edge: each root from `first_root` on becomes the input at the same distance from `first_input`.
+    pub fn feed_back(&mut self, first_root: usize, first_input: usize) {
+        let roots = &self.code.roots[first_root..];
+        let targets = 1 + first_input..1 + first_input + roots.len();
+        // A root may itself be one of those inputs.
+        let is_target = |slot: u32| targets.contains(&(slot as usize));
+        let saved: Vec<Block> = roots
+            .iter()
+            .filter(|root| is_target(root.slot))
+            .map(|root| self.memory[root.slot as usize])
+            .collect();
+        let mut saved = saved.iter();
+        for (root, target) in roots.iter().zip(targets.clone()) {
+            let value = if is_target(root.slot) {
+                saved.next().expect("it was saved")
+            } else {
+                &self.memory[root.slot as usize]
+            };
+            self.memory[target] = *value ^ Block::filled(root.is_inverted);
+        }
+    }
+
+    pub fn inputs(&self, positions: std::ops::Range<usize>) -> &[Block] {
+        &self.memory[1..][positions]
     }
 
     pub fn root(&self, index: usize) -> Block {

@@ -89,7 +89,7 @@ impl System {
             .collect_vec();
         let frame = Frame::new(&mut graph, &netlist, &free, &state);
         let has_failed = frame.net(netlist.outputs()[netlist.find_output("flashing")?].nets()[0]);
-        let roots = [&frame.next_state[..], &[has_failed]].concat();
+        let roots = [&[has_failed], &frame.next_state[..]].concat();
 
         let ends = (1..=CHECKPOINTS)
             .map(|part| (decisions * part).div_ceil(CHECKPOINTS))
@@ -103,11 +103,8 @@ impl System {
                     *lanes.input(processor) = erring(rate.get() * decision.get(), &mut random)
                 });
                 lanes.run();
-                failed.extend(ends.contains(&done).then(|| lanes.root(state.len()).ones().count()));
-                let next = (0..state.len()).map(|bit| lanes.root(bit)).collect_vec();
-                next.into_iter()
-                    .zip(errs.len()..)
-                    .for_each(|(value, input)| *lanes.input(input) = value);
+                failed.extend(ends.contains(&done).then(|| lanes.root(0).ones().count()));
+                lanes.feed_back(1, errs.len());
             }
             failed
         };

@@ -111,3 +111,33 @@ fn the_commands_in_the_docs_run() {
         }
     }
 }
+
+#[test]
+fn init_writes_a_design_that_builds_and_replaces_nothing() {
+    let folder = Folder::new();
+    folder.outvote("init").exits(0);
+    folder.outvote("build design.toml").exits(0);
+    folder.outvote("init").refuses(&["exists already"]);
+    let starter = folder.read("design.toml");
+    let is_setting = |line: &&str| line.starts_with('[') || line.contains(" = ");
+    let lines =
+        starter.lines().map(|line| line.strip_prefix("# ").filter(is_setting).unwrap_or(line));
+    folder.write("all.toml", lines.collect::<Vec<_>>().join("\n"));
+    folder.outvote("build all.toml").exits(0).prints("spared.v");
+}
+
+#[test]
+fn bash_completes_a_command() {
+    crate::needs!("bash");
+    let folder = Folder::with("script", Folder::new().outvote("completions bash").exits(0).output);
+    let typing = ". ./script; COMP_WORDS=(outvote reli); COMP_CWORD=1; _outvote outvote reli outvote; echo $COMPREPLY";
+    folder.run("bash", &["-c", typing]).prints("reliability");
+}
+
+#[test]
+fn nothing_is_coloured_off_a_terminal() {
+    for arguments in ["--help", "gen majorty", "check missing.v --as majority"] {
+        let run = Folder::new().outvote(arguments);
+        assert!(!format!("{}{}", run.output, run.errors).contains('\x1b'));
+    }
+}

@@ -20,5 +20,6 @@ mod netlist_formats;
 mod pal;
 mod ports;
 mod reliability;
+mod report;
 mod schedule;
 mod systems;

@@ -7,7 +7,9 @@ use std::collections::BinaryHeap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Transition;
-use super::stepping::NEGLIGIBLE;
+
+/// Smaller numbers would only slow the arithmetic down.
+const NEGLIGIBLE: f64 = 1e-200;
 
 const MAX_WORK: usize = 60_000_000;
 

@@ -5,40 +5,42 @@ use super::elimination::Factors;
 use super::{Chain, Shares};
 
 const MAX_WORK: usize = 6_000_000_000;
-const RELATIVE: f64 = 1e-8;
+const COLUMNS: usize = 5;
+const RELATIVE: f64 = 5e-8;
 /// For each status. The probability of being up needs no relative accuracy when it is tiny.
 const ABSOLUTE: [f64; 3] = [1e-13, 1e-30, 1e-30];
 
-/// None if it does not settle.
-pub(super) fn solve(chain: &Chain, time: f64) -> Option<Shares> {
+/// None if it does not settle within `allowance` operations.
+pub(super) fn solve(chain: &Chain, time: f64, allowance: f64) -> Option<Shares> {
     let (mut previous, mut work) = (Vec::<[f64; 3]>::new(), 0);
     for stages in (2..22).map(|power| 1usize << power) {
         let pace = stages as f64 / time;
         let factors = Factors::new(&chain.transitions, vec![pace; chain.statuses.len()])?;
         work += stages * factors.size();
-        if work > MAX_WORK {
+        if work > MAX_WORK.min(allowance as usize) {
             return None;
         }
         let end = (0..stages).fold(chain.start(), |now, _| {
             factors.stay(now).into_iter().map(|stay| stay * pace).collect()
         });
-        // Richardson's table: each column removes one more power of 1/n.
-        let mut row = vec![chain.shares(end).0];
-        for (column, coarse) in previous.iter().enumerate() {
+        // Richardson's table: each column removes one more power of 1/n. Logarithms settle sooner.
+        let plain = chain.shares(end).0;
+        let mut row = vec![plain.map(|share| share.max(f64::MIN_POSITIVE).ln())];
+        for (column, coarse) in previous.iter().enumerate().take(COLUMNS) {
             let (fine, gain) = (row[column], (2 << column) as f64 - 1.0);
             row.push(std::array::from_fn(|status| {
                 fine[status] + (fine[status] - coarse[status]) / gain
             }));
         }
-        let best = row[previous.len()];
+        let (best, is_tiny) =
+            (row[row.len() - 1], |status: usize| plain[status] < ABSOLUTE[status]);
         let is_near = |old: &[f64; 3]| {
-            (0..3).all(|status| {
-                (best[status] - old[status]).abs()
-                    <= RELATIVE * best[status].abs() + ABSOLUTE[status]
-            })
+            (0..3).all(|status| is_tiny(status) || (best[status] - old[status]).abs() <= RELATIVE)
         };
         if previous.len() > 1 && previous.last().is_some_and(is_near) {
-            return Some(Shares(best.map(|share| share.max(0.0))));
+            return Some(Shares(std::array::from_fn(|status| {
+                if is_tiny(status) { plain[status] } else { best[status].exp() }
+            })));
         }
         previous = row;
     }

@@ -157,9 +157,11 @@ impl Chain {
         }
         let mut stepper = self.stepper.borrow_mut();
         let stepper = stepper.get_or_insert_with(|| Stepper::new(self));
-        let [is_cheap, is_feasible] = STEPPING_WORK.map(|work| stepper.can_reach(self, time, work));
-        let smoothed =
-            (!is_cheap && self.step.is_none()).then(|| erlang::solve(self, time)).flatten();
+        let work = stepper.work(self, time);
+        let (is_cheap, is_feasible) = (work <= STEPPING_WORK[0], work <= STEPPING_WORK[1]);
+        let smoothed = (!is_cheap && self.step.is_none())
+            .then(|| erlang::solve(self, time, work / 4.0))
+            .flatten();
         smoothed.or_else(|| is_feasible.then(|| stepper.solve(self, time))).ok_or_else(too_hard)
     }
 
@@ -212,7 +214,7 @@ mod tests {
             };
             let chain = Chain::explore(0, describe).unwrap();
             let dense = squaring::solve(&chain, time).up().no;
-            for other in [Stepper::new(&chain).solve(&chain, time), erlang::solve(&chain, time).unwrap()] {
+            for other in [Stepper::new(&chain).solve(&chain, time), erlang::solve(&chain, time, f64::INFINITY).unwrap()] {
                 prop_assert!((other.up().no - dense).abs() <= 1e-7 * dense + 1e-28, "{other:?} and {dense}");
             }
         }

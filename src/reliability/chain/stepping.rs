@@ -2,8 +2,8 @@
 
 use super::{Chain, Shares};
 
-/// Smaller probabilities would only slow the arithmetic down.
-pub(super) const NEGLIGIBLE: f64 = 1e-200;
+/// All that is dropped for being below this adds up to less than 1e-30.
+const UNSEEN: f64 = 1e-42;
 const MAX_JUMPS: f64 = 5e6;
 
 /// It keeps what it has seen, so that other times cost little.
@@ -12,6 +12,8 @@ pub(super) struct Stepper {
     /// Jumps in an hour.
     pace: f64,
     stays: Vec<f64>,
+    /// From each state, where a jump leads and how likely that is.
+    moves: Vec<Vec<(usize, f64)>>,
     now: Vec<f64>,
     /// After each number of jumps.
     history: Vec<Shares>,
@@ -31,12 +33,19 @@ impl Stepper {
     pub fn new(chain: &Chain) -> Self {
         let pace = chain.step.map_or(chain.fastest(), f64::recip);
         let stays = chain.exits().into_iter().map(|exit| (1.0 - exit / pace).max(0.0)).collect();
-        Self { pace, stays, now: chain.start(), history: vec![chain.shares(chain.start())] }
+        let mut moves = vec![Vec::new(); chain.statuses.len()];
+        chain.transitions.iter().for_each(|own| moves[own.from].push((own.to, own.rate / pace)));
+        Self { pace, stays, moves, now: chain.start(), history: vec![chain.shares(chain.start())] }
     }
 
-    pub fn can_reach(&self, chain: &Chain, time: f64, work: f64) -> bool {
+    /// The operations that it takes to reach a time.
+    pub fn work(&self, chain: &Chain, time: f64) -> f64 {
         let jumps = self.pace * time + margin(self.pace * time);
-        jumps <= MAX_JUMPS && jumps * (chain.transitions.len() + self.now.len()) as f64 <= work
+        if jumps > MAX_JUMPS {
+            return f64::INFINITY;
+        }
+        (jumps - self.history.len() as f64).max(0.0)
+            * (chain.transitions.len() + self.now.len()) as f64
     }
 
     pub fn solve(&mut self, chain: &Chain, time: f64) -> Shares {
@@ -64,16 +73,18 @@ impl Stepper {
     }
 
     fn after(&mut self, chain: &Chain, jumps: usize) -> Shares {
-        let interval = self.pace.recip();
         while self.history.len() <= jumps {
-            let mut next: Vec<f64> =
-                self.now.iter().zip(&self.stays).map(|(share, stays)| share * stays).collect();
-            for transition in &chain.transitions {
-                next[transition.to] += self.now[transition.from] * (transition.rate * interval);
+            let (mut next, mut shares) = (vec![0.0; self.now.len()], Shares::default());
+            for (state, &share) in self.now.iter().enumerate().filter(|&(_, &share)| share > UNSEEN)
+            {
+                next[state] += share * self.stays[state];
+                self.moves[state].iter().for_each(|&(to, chance)| next[to] += share * chance);
             }
-            next.iter_mut()
-                .for_each(|share| *share = if *share < NEGLIGIBLE { 0.0 } else { *share });
-            self.history.push(chain.shares(next.iter().copied()));
+            next.iter()
+                .zip(&chain.statuses)
+                .filter(|&(&share, _)| share > UNSEEN)
+                .for_each(|(share, &status)| shares.0[status as usize] += share);
+            self.history.push(shares);
             self.now = next;
         }
         self.history[jumps]

@@ -16,6 +16,8 @@ pub(crate) struct Code {
     pub(super) levels: Vec<Level>,
     pub(in crate::sim) roots: Vec<Stored>,
     pub slots: usize,
+    /// The slots below this are never reused. The others are read only within their level.
+    pub(super) lasting: u32,
 }
 
 impl Code {
@@ -42,7 +44,7 @@ impl Code {
             .filter(|&&(node, _)| is_kept(node))
             .for_each(|&(node, _)| slots.assign(node));
 
-        let mut operations = Vec::new();
+        let (lasting, mut operations) = (slots.count, Vec::new());
         for &(node, cut) in &schedule {
             let mut operands = [Stored::default(); 3];
             operands
@@ -68,6 +70,7 @@ impl Code {
             levels,
             roots: roots.iter().map(root).collect(),
             slots: slots.count as usize,
+            lasting,
         }
     }
 }

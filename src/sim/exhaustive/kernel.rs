@@ -5,9 +5,9 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u64x8};
 
-use super::Program;
 use super::block::{Block, VECTORS};
 use super::operation::{Operation, TABLES};
+use super::{Native, Program};
 use crate::keyword::keyword_enum;
 
 keyword_enum! {
@@ -54,16 +54,18 @@ pub(super) struct Hit {
 /// The first hit within `steps`.
 pub(super) fn run(
     level: Level,
+    native: Option<&Native>,
     program: &Program,
     memory: &mut [Block],
     steps: Range<u64>,
 ) -> Option<Hit> {
-    dispatch!(level, simd => run_with(simd, program, memory, steps))
+    dispatch!(level, simd => run_with(simd, native, program, memory, steps))
 }
 
 #[inline(always)]
 fn run_with<S: fearless_simd::Simd>(
     simd: S,
+    native: Option<&Native>,
     program: &Program,
     memory: &mut [Block],
     steps: Range<u64>,
@@ -77,8 +79,12 @@ fn run_with<S: fearless_simd::Simd>(
         for (bit, block) in memory[1..=changed].iter_mut().enumerate() {
             *block = Block::filled(step >> bit & 1 == 1);
         }
-        for operation in &program.code.operations[tail..] {
-            apply(simd, operation, memory);
+        if let Some(native) = native {
+            native.run(tail, memory);
+        } else {
+            for operation in &program.code.operations[tail..] {
+                apply(simd, operation, memory);
+            }
         }
         let result = memory[root.slot as usize] ^ Block::filled(root.is_inverted);
         if result.any() {

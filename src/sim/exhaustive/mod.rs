@@ -8,6 +8,7 @@ mod block;
 mod code;
 mod kernel;
 mod mapping;
+mod native;
 mod operation;
 mod order;
 mod program;
@@ -18,6 +19,7 @@ pub(crate) use block::Block;
 pub(super) use code::Code;
 pub use kernel::Simd;
 pub(super) use kernel::execute;
+pub(super) use native::Native;
 pub(crate) use program::Program;
 pub(crate) use search::Search;
 

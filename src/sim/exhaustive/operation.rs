@@ -25,7 +25,7 @@ pub(super) const TABLES: [u8; 40] = {
 };
 
 /// The table when operand `i` is the one that was at `order[i]`.
-const fn reordered(table: u8, order: [usize; 3]) -> u8 {
+pub(super) const fn reordered(table: u8, order: [usize; 3]) -> u8 {
     let (mut result, mut row) = (0, 0);
     while row < 8 {
         let old_row = (row & 1) << order[0] | (row >> 1 & 1) << order[1] | (row >> 2) << order[2];

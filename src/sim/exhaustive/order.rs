@@ -27,7 +27,13 @@ impl InputOrder {
                 gate => gate.operand_nodes().fold(0, |support, node| support | supports[node]),
             });
         }
-        let mut steady = supports.iter().copied().counts().into_iter().collect_vec();
+        let mut steady = supports
+            .iter()
+            .copied()
+            .sorted_unstable()
+            .dedup_with_count()
+            .map(|(gates, support)| (support, gates))
+            .collect_vec();
         let mut lanes = (0..graph.inputs().len()).collect_vec();
         let mut counted = Vec::new();
         while lanes.len() > LANE_INPUTS {

@@ -32,16 +32,6 @@ impl Program {
         let code = Code::compile(&graph, &[root], &[counted.as_slice(), &lanes].concat(), &levels);
         let tail = |changed| code.levels.partition_point(|&level| usize::from(level) > changed);
         let operations_per_step = code.levels.iter().map(|&level| mapping::rate(level)).sum();
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "DBG unrolled {} counted {} ops {} per step {operations_per_step:.1} slots {} total {:.3e}",
-                stages.len(),
-                counted.len(),
-                code.operations.len(),
-                code.slots,
-                operations_per_step * 2f64.powi(counted.len() as i32)
-            );
-        }
         Self {
             tails: (0..counted.len()).map(tail).collect(),
             operations_per_step,

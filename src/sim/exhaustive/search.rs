@@ -6,14 +6,15 @@ use std::time::{Duration, Instant};
 
 use fearless_simd::Level;
 
-use super::Program;
 use super::kernel::{self, Hit};
+use super::{Native, Program};
 use crate::options::Budget;
 
 /// About a millisecond of work.
-const OPERATIONS_PER_CHUNK: f64 = 250_000.0;
+const OPERATIONS_PER_CHUNK: f64 = 500_000.0;
 /// No core is faster than this, so a run that is too long even so is refused unstarted.
-const BEST_OPERATIONS_PER_SECOND: f64 = 2e9;
+const BEST_OPERATIONS_PER_SECOND: f64 = 5e9;
+const STEPS_WORTH_COMPILING: u64 = 64;
 /// How long a run goes before its own pace is trusted.
 const WARM_UP: Duration = Duration::from_millis(500);
 
@@ -31,6 +32,7 @@ struct Shared<'a> {
     program: &'a Program,
     budget: &'a Budget,
     level: Level,
+    native: Option<Native>,
     started: Instant,
     chunk: u64,
     next: AtomicU64,
@@ -54,6 +56,9 @@ impl Program {
             program: self,
             budget,
             level: budget.level(),
+            native: (self.steps() >= STEPS_WORTH_COMPILING)
+                .then(|| Native::compile(&self.code, budget.simd()))
+                .flatten(),
             started: Instant::now(),
             chunk,
             next: AtomicU64::new(0),
@@ -86,9 +91,13 @@ impl Shared<'_> {
             if start >= self.program.steps() {
                 return;
             }
-            if let Some(hit) =
-                kernel::run(self.level, self.program, &mut memory, start..start + self.chunk)
-            {
+            if let Some(hit) = kernel::run(
+                self.level,
+                self.native.as_ref(),
+                self.program,
+                &mut memory,
+                start..start + self.chunk,
+            ) {
                 let mut first = self.first_hit.lock().expect("no worker panics");
                 *first = Some(first.map_or(hit, |other| other.min(hit)));
                 self.is_over.store(true, Relaxed);

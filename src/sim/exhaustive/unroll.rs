@@ -9,6 +9,7 @@ use crate::logic::{Graph, Lit};
 
 const MAX_UNROLLED: usize = 10;
 const CANDIDATES: usize = 3;
+const LOOKAHEAD: usize = 3;
 /// More would leave the caches, and take long to compile.
 const MAX_NODES: usize = 6000;
 /// Compiling a node takes about as long as this many operations.
@@ -43,35 +44,36 @@ pub(super) struct Plan {
 impl Plan {
     /// Also gives the stages that led to it.
     pub fn best(graph: &Graph, root: Lit) -> (Self, Vec<Rolled>) {
-        let (mut plan, mut stages) = (Self::new(graph, root), Vec::new());
-        while stages.len() < MAX_UNROLLED && plan.is_worth_trying() {
-            let trials = plan
+        let (mut plans, mut inputs, mut best) = (vec![Self::new(graph, root)], Vec::new(), 0);
+        // Copies often merge only after a few inputs, so it looks past a step that gains nothing.
+        while let Some(last) = plans.last().filter(|last| {
+            last.is_worth_trying() && inputs.len() < MAX_UNROLLED.min(best + LOOKAHEAD)
+        }) {
+            let trials = last
                 .order
                 .counted
                 .iter()
                 .take(CANDIDATES)
-                .map(|&input| (input, plan.unrolled(input)));
-            let gains = trials
-                .inspect(|(_, trial)| {
-                    if std::env::var_os("DBG").is_some() {
-                        eprintln!(
-                            "  {:.3e} -> {:.3e} nodes {}",
-                            plan.cost,
-                            trial.cost,
-                            trial.graph.terms().len()
-                        );
-                    }
-                })
-                .filter(|(_, trial)| {
-                    trial.cost < WORTHWHILE * plan.cost && trial.graph.terms().len() <= MAX_NODES
-                });
-            let Some((input, better)) = gains.min_by(|a, b| a.1.cost.total_cmp(&b.1.cost)) else {
+                .map(|&input| (input, last.unrolled(input)));
+            let Some((input, next)) = trials.min_by(|a, b| a.1.cost.total_cmp(&b.1.cost)) else {
                 break;
             };
-            let Self { graph, root, .. } = std::mem::replace(&mut plan, better);
-            stages.push(Rolled { graph, root, input });
+            if next.cost < WORTHWHILE * plans[best].cost {
+                best = plans.len();
+            }
+            plans.push(next);
+            inputs.push(input);
         }
-        (plan, stages)
+        plans.truncate(best + 1);
+        let plan = plans.pop().expect("the first plan is there");
+        (
+            plan,
+            plans
+                .into_iter()
+                .zip(inputs)
+                .map(|(Self { graph, root, .. }, input)| Rolled { graph, root, input })
+                .collect(),
+        )
     }
 
     /// With every input, and only the gates that `root` needs.

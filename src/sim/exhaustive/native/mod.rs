@@ -1,0 +1,77 @@
+//! Turns code into AVX-512 instructions. They keep values in registers, and have no branches to
+//! mispredict, which is where the interpreter loses most of its time.
+
+mod assembler;
+mod registers;
+
+use memmap2::{Mmap, MmapMut};
+
+use super::block::{Block, VECTORS};
+use super::code::Code;
+use super::{Simd, kernel};
+use assembler::Assembler;
+
+/// Offsets of slots must fit 31 bits.
+const MAX_SLOTS: usize = 1 << 22;
+
+pub(crate) struct Native {
+    instructions: Mmap,
+    /// For each operation that starts a level, and for the end, where its instructions start.
+    entries: Vec<Option<usize>>,
+    slots: usize,
+}
+
+impl Native {
+    /// None for other instruction sets, or where the system allows no generated code.
+    pub fn compile(code: &Code, simd: Simd) -> Option<Self> {
+        let level = simd.level().filter(|_| {
+            cfg!(target_arch = "x86_64") && simd == Simd::Avx512 && code.slots < MAX_SLOTS
+        })?;
+        let (mut assembler, mut entries, mut first) =
+            (Assembler::default(), vec![None; code.operations.len() + 1], 0);
+        for alike in code.levels.chunk_by(|a, b| a == b) {
+            entries[first] = Some(assembler.bytes().len());
+            registers::translate(
+                &code.operations[first..][..alike.len()],
+                code.lasting,
+                &mut assembler,
+            );
+            first += alike.len();
+        }
+        entries[first] = Some(assembler.bytes().len());
+        assembler.finish();
+        let mut pages = MmapMut::map_anon(assembler.bytes().len()).ok()?;
+        pages.copy_from_slice(assembler.bytes());
+        let native = Self { instructions: pages.make_exec().ok()?, entries, slots: code.slots };
+
+        // A wrong pass must not come from here, so it has to agree with the interpreter first.
+        let mut random = fastrand::Rng::with_seed(0);
+        let noise = (0..code.slots)
+            .map(|_| Block(std::array::from_fn(|_| std::array::from_fn(|_| random.u64(..)))));
+        let mut own: Vec<Block> = noise.collect();
+        let mut interpreted = own.clone();
+        native.run(0, &mut own);
+        kernel::execute(level, &code.operations, &mut interpreted);
+        let agrees =
+            own.iter().zip(interpreted).take(code.lasting as usize).all(|(&a, b)| !(a ^ b).any());
+        debug_assert!(agrees, "the generated instructions differ from the interpreter");
+        agrees.then_some(native)
+    }
+
+    /// Runs the operations from `first`, which starts a level.
+    #[allow(unsafe_code, reason = "generated instructions can be called in no other way")]
+    #[inline(always)]
+    pub fn run(&self, first: usize, memory: &mut [Block]) {
+        let entry = &self.instructions[self.entries[first].expect("the start of a level")..];
+        assert!(memory.len() >= self.slots);
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: the processor has AVX-512, and `entry` leads through whole instructions to a return.
+        // They change only vector registers, which this convention lets a callee clobber, and one
+        // aligned vector in each of the first `slots` blocks of `memory`, which is borrowed mutably.
+        unsafe {
+            let function: extern "sysv64" fn(*mut [u64; 8]) = std::mem::transmute(entry.as_ptr());
+            (0..VECTORS)
+                .for_each(|vector| function(memory.as_mut_ptr().cast::<[u64; 8]>().add(vector)));
+        }
+    }
+}
