@@ -36,7 +36,7 @@ module traffic_light_processor (
   initial phase = 3'b000;
   initial frames = 3'b000;
 
-  assign is_ready = n_work == 1'b1;
+  assign is_ready = n_work[0];
   assign steps = is_ready & go;
 
   always @(posedge clk) begin
@@ -530,85 +530,58 @@ module traffic_light_terminal (
     end
   end
 
-  assign code = (column == 7'b0000000) ? 8'h41 : (column == 7'b0000001) ? 8'h20 :
-      (column == 7'b0000010) ? 8'h20 : (column == 7'b0000011) ? 8'h50 :
-      (column == 7'b0000100) ? 8'h31 : (column == 7'b0000101) ? 8'h20 :
-      (column == 7'b0000110) ? {4'b1000, counts_sent[3:0]} : (column == 7'b0000111) ? 8'h20 :
-      (column == 7'b0001000) ? (faulty_sent[0] ? 8'h42 : 8'h6f) :
-      (column == 7'b0001001) ? (faulty_sent[0] ? 8'h41 : 8'h6b) :
-      (column == 7'b0001010) ? (faulty_sent[0] ? 8'h44 : 8'h20) : (column == 7'b0001011) ? 8'h20 :
-      (column == 7'b0001100) ? 8'h20 : (column == 7'b0001101) ? 8'h50 :
-      (column == 7'b0001110) ? 8'h32 : (column == 7'b0001111) ? 8'h20 :
-      (column == 7'b0010000) ? {4'b1000, counts_sent[7:4]} : (column == 7'b0010001) ? 8'h20 :
-      (column == 7'b0010010) ? (faulty_sent[1] ? 8'h42 : 8'h6f) :
-      (column == 7'b0010011) ? (faulty_sent[1] ? 8'h41 : 8'h6b) :
-      (column == 7'b0010100) ? (faulty_sent[1] ? 8'h44 : 8'h20) : (column == 7'b0010101) ? 8'h20 :
-      (column == 7'b0010110) ? 8'h20 : (column == 7'b0010111) ? 8'h50 :
-      (column == 7'b0011000) ? 8'h33 : (column == 7'b0011001) ? 8'h20 :
-      (column == 7'b0011010) ? {4'b1000, counts_sent[11:8]} : (column == 7'b0011011) ? 8'h20 :
-      (column == 7'b0011100) ? (faulty_sent[2] ? 8'h42 : 8'h6f) :
-      (column == 7'b0011101) ? (faulty_sent[2] ? 8'h41 : 8'h6b) :
-      (column == 7'b0011110) ? (faulty_sent[2] ? 8'h44 : 8'h20) : (column == 7'b0011111) ? 8'h20 :
-      (column == 7'b0100000) ? 8'h20 : (column == 7'b0100001) ? 8'h53 :
-      (column == 7'b0100010) ? 8'h50 : (column == 7'b0100011) ? 8'h20 :
-      (column == 7'b0100100) ? {4'b1000, counts_sent[15:12]} : (column == 7'b0100101) ? 8'h20 :
-      (column == 7'b0100110) ? (faulty_sent[3] ? 8'h42 : 8'h6f) :
-      (column == 7'b0100111) ? (faulty_sent[3] ? 8'h41 : 8'h6b) :
-      (column == 7'b0101000) ? (faulty_sent[3] ? 8'h44 : 8'h20) : (column == 7'b0101001) ? 8'h20 :
-      (column == 7'b0101010) ? 8'h20 : (column == 7'b0101011) ? 8'h73 :
-      (column == 7'b0101100) ? 8'h70 : (column == 7'b0101101) ? 8'h61 :
-      (column == 7'b0101110) ? 8'h72 : (column == 7'b0101111) ? 8'h65 :
-      (column == 7'b0110000) ? 8'h20 : (column == 7'b0110001) ? ((|seated_sent) ? 8'h69 : 8'h6f) :
-      (column == 7'b0110010) ? ((|seated_sent) ? 8'h6e : 8'h75) :
-      (column == 7'b0110011) ? ((|seated_sent) ? 8'h20 : 8'h74) : (column == 7'b0110100) ? 8'h20 :
-      (column == 7'b0110101) ? 8'h20 : (column == 7'b0110110) ? (flashing_sent ? 8'h46 : 8'h72) :
-      (column == 7'b0110111) ? (flashing_sent ? 8'h41 : 8'h75) :
-      (column == 7'b0111000) ? (flashing_sent ? 8'h49 : 8'h6e) :
-      (column == 7'b0111001) ? (flashing_sent ? 8'h4c : 8'h20) : (column == 7'b0111010) ? 8'h0d :
-      (column == 7'b0111011) ? 8'h0a : (column == 7'b0111100) ? 8'h42 :
-      (column == 7'b0111101) ? 8'h20 : (column == 7'b0111110) ? 8'h20 :
-      (column == 7'b0111111) ? 8'h50 : (column == 7'b1000000) ? 8'h31 :
-      (column == 7'b1000001) ? 8'h20 : (column == 7'b1000010) ? {4'b1000, second_counts_sent[3:0]} :
-      (column == 7'b1000011) ? 8'h20 :
-      (column == 7'b1000100) ? (second_faulty_sent[0] ? 8'h42 : 8'h6f) :
-      (column == 7'b1000101) ? (second_faulty_sent[0] ? 8'h41 : 8'h6b) :
-      (column == 7'b1000110) ? (second_faulty_sent[0] ? 8'h44 : 8'h20) :
-      (column == 7'b1000111) ? 8'h20 : (column == 7'b1001000) ? 8'h20 :
-      (column == 7'b1001001) ? 8'h50 : (column == 7'b1001010) ? 8'h32 :
-      (column == 7'b1001011) ? 8'h20 : (column == 7'b1001100) ? {4'b1000, second_counts_sent[7:4]} :
-      (column == 7'b1001101) ? 8'h20 :
-      (column == 7'b1001110) ? (second_faulty_sent[1] ? 8'h42 : 8'h6f) :
-      (column == 7'b1001111) ? (second_faulty_sent[1] ? 8'h41 : 8'h6b) :
-      (column == 7'b1010000) ? (second_faulty_sent[1] ? 8'h44 : 8'h20) :
-      (column == 7'b1010001) ? 8'h20 : (column == 7'b1010010) ? 8'h20 :
-      (column == 7'b1010011) ? 8'h50 : (column == 7'b1010100) ? 8'h33 :
-      (column == 7'b1010101) ? 8'h20 :
-      (column == 7'b1010110) ? {4'b1000, second_counts_sent[11:8]} :
-      (column == 7'b1010111) ? 8'h20 :
-      (column == 7'b1011000) ? (second_faulty_sent[2] ? 8'h42 : 8'h6f) :
-      (column == 7'b1011001) ? (second_faulty_sent[2] ? 8'h41 : 8'h6b) :
-      (column == 7'b1011010) ? (second_faulty_sent[2] ? 8'h44 : 8'h20) :
-      (column == 7'b1011011) ? 8'h20 : (column == 7'b1011100) ? 8'h20 :
-      (column == 7'b1011101) ? 8'h53 : (column == 7'b1011110) ? 8'h50 :
-      (column == 7'b1011111) ? 8'h20 :
-      (column == 7'b1100000) ? {4'b1000, second_counts_sent[15:12]} :
-      (column == 7'b1100001) ? 8'h20 :
-      (column == 7'b1100010) ? (second_faulty_sent[3] ? 8'h42 : 8'h6f) :
-      (column == 7'b1100011) ? (second_faulty_sent[3] ? 8'h41 : 8'h6b) :
-      (column == 7'b1100100) ? (second_faulty_sent[3] ? 8'h44 : 8'h20) :
-      (column == 7'b1100101) ? 8'h20 : (column == 7'b1100110) ? 8'h20 :
-      (column == 7'b1100111) ? 8'h73 : (column == 7'b1101000) ? 8'h70 :
-      (column == 7'b1101001) ? 8'h61 : (column == 7'b1101010) ? 8'h72 :
-      (column == 7'b1101011) ? 8'h65 : (column == 7'b1101100) ? 8'h20 :
-      (column == 7'b1101101) ? ((|second_seated_sent) ? 8'h69 : 8'h6f) :
-      (column == 7'b1101110) ? ((|second_seated_sent) ? 8'h6e : 8'h75) :
-      (column == 7'b1101111) ? ((|second_seated_sent) ? 8'h20 : 8'h74) :
-      (column == 7'b1110000) ? 8'h20 : (column == 7'b1110001) ? 8'h20 :
-      (column == 7'b1110010) ? (second_flashing_sent ? 8'h46 : 8'h72) :
-      (column == 7'b1110011) ? (second_flashing_sent ? 8'h41 : 8'h75) :
-      (column == 7'b1110100) ? (second_flashing_sent ? 8'h49 : 8'h6e) :
-      (column == 7'b1110101) ? (second_flashing_sent ? 8'h4c : 8'h20) :
-      (column == 7'b1110110) ? 8'h0d : (column == 7'b1110111) ? 8'h0a : 8'h20;
+  assign code = column[6] ? (column[5] ? (column[4] ? (column[2] ? (column[1] ? (column[0] ? 8'h0a :
+      8'h0d) : column[0] ? (second_flashing_sent ? 8'h4c : 8'h20) : second_flashing_sent ? 8'h49 :
+      8'h6e) : column[1] ? (column[0] ? (second_flashing_sent ? 8'h41 : 8'h75) :
+      second_flashing_sent ? 8'h46 : 8'h72) : column[0] ? 8'h20 : 8'h20) :
+      column[3] ? (column[2] ? (column[1] ? (column[0] ? ((|second_seated_sent) ? 8'h20 : 8'h74) :
+      (|second_seated_sent) ? 8'h6e : 8'h75) : column[0] ? ((|second_seated_sent) ? 8'h69 : 8'h6f) :
+      8'h20) : column[1] ? (column[0] ? 8'h65 : 8'h72) : column[0] ? 8'h61 : 8'h70) :
+      column[2] ? (column[1] ? (column[0] ? 8'h73 : 8'h20) : column[0] ? 8'h20 :
+      second_faulty_sent[3] ? 8'h44 : 8'h20) :
+      column[1] ? (column[0] ? (second_faulty_sent[3] ? 8'h41 : 8'h6b) :
+      second_faulty_sent[3] ? 8'h42 : 8'h6f) : column[0] ? 8'h20 :
+      {4'b1000, second_counts_sent[15:12]}) :
+      column[4] ? (column[3] ? (column[2] ? (column[1] ? (column[0] ? 8'h20 : 8'h50) :
+      column[0] ? 8'h53 : 8'h20) : column[1] ? (column[0] ? 8'h20 : second_faulty_sent[2] ? 8'h44 :
+      8'h20) : column[0] ? (second_faulty_sent[2] ? 8'h41 : 8'h6b) : second_faulty_sent[2] ? 8'h42 :
+      8'h6f) : column[2] ? (column[1] ? (column[0] ? 8'h20 : {4'b1000, second_counts_sent[11:8]}) :
+      column[0] ? 8'h20 : 8'h33) : column[1] ? (column[0] ? 8'h50 : 8'h20) : column[0] ? 8'h20 :
+      second_faulty_sent[1] ? 8'h44 : 8'h20) :
+      column[3] ? (column[2] ? (column[1] ? (column[0] ? (second_faulty_sent[1] ? 8'h41 : 8'h6b) :
+      second_faulty_sent[1] ? 8'h42 : 8'h6f) : column[0] ? 8'h20 :
+      {4'b1000, second_counts_sent[7:4]}) : column[1] ? (column[0] ? 8'h20 : 8'h32) :
+      column[0] ? 8'h50 : 8'h20) : column[2] ? (column[1] ? (column[0] ? 8'h20 :
+      second_faulty_sent[0] ? 8'h44 : 8'h20) : column[0] ? (second_faulty_sent[0] ? 8'h41 : 8'h6b) :
+      second_faulty_sent[0] ? 8'h42 : 8'h6f) :
+      column[1] ? (column[0] ? 8'h20 : {4'b1000, second_counts_sent[3:0]}) : column[0] ? 8'h20 :
+      8'h31) : column[5] ? (column[4] ? (column[3] ? (column[2] ? (column[1] ? (column[0] ? 8'h50 :
+      8'h20) : column[0] ? 8'h20 : 8'h42) : column[1] ? (column[0] ? 8'h0a : 8'h0d) :
+      column[0] ? (flashing_sent ? 8'h4c : 8'h20) : flashing_sent ? 8'h49 : 8'h6e) :
+      column[2] ? (column[1] ? (column[0] ? (flashing_sent ? 8'h41 : 8'h75) :
+      flashing_sent ? 8'h46 : 8'h72) : column[0] ? 8'h20 : 8'h20) :
+      column[1] ? (column[0] ? ((|seated_sent) ? 8'h20 : 8'h74) : (|seated_sent) ? 8'h6e : 8'h75) :
+      column[0] ? ((|seated_sent) ? 8'h69 : 8'h6f) : 8'h20) :
+      column[3] ? (column[2] ? (column[1] ? (column[0] ? 8'h65 : 8'h72) : column[0] ? 8'h61 :
+      8'h70) : column[1] ? (column[0] ? 8'h73 : 8'h20) : column[0] ? 8'h20 :
+      faulty_sent[3] ? 8'h44 : 8'h20) :
+      column[2] ? (column[1] ? (column[0] ? (faulty_sent[3] ? 8'h41 : 8'h6b) :
+      faulty_sent[3] ? 8'h42 : 8'h6f) : column[0] ? 8'h20 : {4'b1000, counts_sent[15:12]}) :
+      column[1] ? (column[0] ? 8'h20 : 8'h50) : column[0] ? 8'h53 : 8'h20) :
+      column[4] ? (column[3] ? (column[2] ? (column[1] ? (column[0] ? 8'h20 :
+      faulty_sent[2] ? 8'h44 : 8'h20) : column[0] ? (faulty_sent[2] ? 8'h41 : 8'h6b) :
+      faulty_sent[2] ? 8'h42 : 8'h6f) :
+      column[1] ? (column[0] ? 8'h20 : {4'b1000, counts_sent[11:8]}) : column[0] ? 8'h20 : 8'h33) :
+      column[2] ? (column[1] ? (column[0] ? 8'h50 : 8'h20) : column[0] ? 8'h20 :
+      faulty_sent[1] ? 8'h44 : 8'h20) :
+      column[1] ? (column[0] ? (faulty_sent[1] ? 8'h41 : 8'h6b) : faulty_sent[1] ? 8'h42 : 8'h6f) :
+      column[0] ? 8'h20 : {4'b1000, counts_sent[7:4]}) :
+      column[3] ? (column[2] ? (column[1] ? (column[0] ? 8'h20 : 8'h32) : column[0] ? 8'h50 :
+      8'h20) : column[1] ? (column[0] ? 8'h20 : faulty_sent[0] ? 8'h44 : 8'h20) :
+      column[0] ? (faulty_sent[0] ? 8'h41 : 8'h6b) : faulty_sent[0] ? 8'h42 : 8'h6f) :
+      column[2] ? (column[1] ? (column[0] ? 8'h20 : {4'b1000, counts_sent[3:0]}) :
+      column[0] ? 8'h20 : 8'h31) : column[1] ? (column[0] ? 8'h50 : 8'h20) : column[0] ? 8'h20 :
+      8'h41;
   assign digit = code[3:0];
   assign digit_code = (digit == 4'b1010) ? 8'h41 : (digit == 4'b1011) ? 8'h42 :
       (digit == 4'b1100) ? 8'h43 : (digit == 4'b1101) ? 8'h44 : (digit == 4'b1110) ? 8'h45 :
@@ -638,7 +611,7 @@ module traffic_light (
   input  wire        clk,
   input  wire        rst,              // synchronous, active high
   input  wire [7:0]  glitch,           // inverts a processor's data line
-  input  wire [7:0]  stick,            // stops it, with its lines low
+  input  wire [7:0]  stick,            // stops it, with its lines at levels of its own
   input  wire [7:0]  drift,            // slows it by a quarter
   output wire [5:0]  lights,
   output wire        trusted,
@@ -760,25 +733,25 @@ module traffic_light (
     .clk(clk), .rst(restarts), .enable(x2_enable), .go(go), .may_proceed(may_proceed),
         .lines(x2_lines), .ready(x2_ready)
   );
-  assign x2_out[0] = (x2_lines[0] ^ glitch[1]) & ~stick[1];
-  assign x2_out[1] = x2_lines[1] & ~stick[1];
+  assign x2_out[0] = (x2_lines[0] ^ glitch[1]) | stick[1];
+  assign x2_out[1] = x2_lines[1] | stick[1];
   assign x2_out[2] = x2_lines[2] & ~stick[1];
   assign x3_enable = ~stick[2] & ~(drift[2] & quarter_is_last);
   traffic_light_processor x3 (
     .clk(clk), .rst(restarts), .enable(x3_enable), .go(go), .may_proceed(may_proceed),
         .lines(x3_lines), .ready(x3_ready)
   );
-  assign x3_out[0] = (x3_lines[0] ^ glitch[2]) & ~stick[2];
+  assign x3_out[0] = (x3_lines[0] ^ glitch[2]) | stick[2];
   assign x3_out[1] = x3_lines[1] & ~stick[2];
-  assign x3_out[2] = x3_lines[2] & ~stick[2];
+  assign x3_out[2] = x3_lines[2] | stick[2];
   assign spare_enable = ~stick[3] & ~(drift[3] & quarter_is_last);
   traffic_light_processor spare (
     .clk(clk), .rst(restarts), .enable(spare_enable), .go(go), .may_proceed(may_proceed),
         .lines(spare_lines), .ready(spare_ready)
   );
   assign spare_out[0] = (spare_lines[0] ^ glitch[3]) & ~stick[3];
-  assign spare_out[1] = spare_lines[1] & ~stick[3];
-  assign spare_out[2] = spare_lines[2] & ~stick[3];
+  assign spare_out[1] = spare_lines[1] | stick[3];
+  assign spare_out[2] = spare_lines[2] | stick[3];
   traffic_light_core core (
     .clk(clk), .rst(rst), .strobe(frame_ends), .tick(frame_ends), .x1(x1_out), .x2(x2_out),
         .x3(x3_out), .spare(spare_out), .y(core_y), .trusted(core_trusted), .faulty(core_faulty),
@@ -838,25 +811,25 @@ module traffic_light (
     .clk(clk), .rst(second_restarts), .enable(second_x2_enable), .go(go),
         .may_proceed(second_may_proceed), .lines(second_x2_lines), .ready(second_x2_ready)
   );
-  assign second_x2_out[0] = (second_x2_lines[0] ^ glitch[5]) & ~stick[5];
-  assign second_x2_out[1] = second_x2_lines[1] & ~stick[5];
+  assign second_x2_out[0] = (second_x2_lines[0] ^ glitch[5]) | stick[5];
+  assign second_x2_out[1] = second_x2_lines[1] | stick[5];
   assign second_x2_out[2] = second_x2_lines[2] & ~stick[5];
   assign second_x3_enable = ~stick[6] & ~(drift[6] & quarter_is_last);
   traffic_light_processor second_x3 (
     .clk(clk), .rst(second_restarts), .enable(second_x3_enable), .go(go),
         .may_proceed(second_may_proceed), .lines(second_x3_lines), .ready(second_x3_ready)
   );
-  assign second_x3_out[0] = (second_x3_lines[0] ^ glitch[6]) & ~stick[6];
+  assign second_x3_out[0] = (second_x3_lines[0] ^ glitch[6]) | stick[6];
   assign second_x3_out[1] = second_x3_lines[1] & ~stick[6];
-  assign second_x3_out[2] = second_x3_lines[2] & ~stick[6];
+  assign second_x3_out[2] = second_x3_lines[2] | stick[6];
   assign second_spare_enable = ~stick[7] & ~(drift[7] & quarter_is_last);
   traffic_light_processor second_spare (
     .clk(clk), .rst(second_restarts), .enable(second_spare_enable), .go(go),
         .may_proceed(second_may_proceed), .lines(second_spare_lines), .ready(second_spare_ready)
   );
   assign second_spare_out[0] = (second_spare_lines[0] ^ glitch[7]) & ~stick[7];
-  assign second_spare_out[1] = second_spare_lines[1] & ~stick[7];
-  assign second_spare_out[2] = second_spare_lines[2] & ~stick[7];
+  assign second_spare_out[1] = second_spare_lines[1] | stick[7];
+  assign second_spare_out[2] = second_spare_lines[2] | stick[7];
   traffic_light_core second_core (
     .clk(clk), .rst(rst), .strobe(frame_ends), .tick(frame_ends), .x1(second_x1_out),
         .x2(second_x2_out), .x3(second_x3_out), .spare(second_spare_out), .y(second_core_y),

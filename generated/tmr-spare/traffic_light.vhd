@@ -52,7 +52,7 @@ architecture rtl of traffic_light_processor is
   signal position : std_logic_vector(2 downto 0);
   signal data : std_logic;
 begin
-  is_ready <= '1' when n_work = std_logic_vector'("1") else '0';
+  is_ready <= n_work(0);
   steps <= is_ready and go;
 
   process (clk)
@@ -698,172 +698,128 @@ begin
     end if;
   end process;
 
-  code <= x"41" when column = std_logic_vector'("0000000") else
-      x"20" when column = std_logic_vector'("0000001") else
-      x"20" when column = std_logic_vector'("0000010") else
-      x"50" when column = std_logic_vector'("0000011") else
-      x"31" when column = std_logic_vector'("0000100") else
-      x"20" when column = std_logic_vector'("0000101") else
+  code <= choose(column(5), choose(column(4),
+      choose(column(2), choose(column(1),
+      choose(column(0), std_logic_vector'(x"0a"), std_logic_vector'(x"0d")),
+      choose(column(0), choose(second_flashing_sent, std_logic_vector'(x"4c"),
+      std_logic_vector'(x"20")), choose(second_flashing_sent, std_logic_vector'(x"49"),
+      std_logic_vector'(x"6e")))), choose(column(1),
+      choose(column(0), choose(second_flashing_sent, std_logic_vector'(x"41"),
+      std_logic_vector'(x"75")), choose(second_flashing_sent, std_logic_vector'(x"46"),
+      std_logic_vector'(x"72"))), choose(column(0), std_logic_vector'(x"20"),
+      std_logic_vector'(x"20")))), choose(column(3),
+      choose(column(2), choose(column(1),
+      choose(column(0), choose(any_bit(second_seated_sent), std_logic_vector'(x"20"),
+      std_logic_vector'(x"74")), choose(any_bit(second_seated_sent), std_logic_vector'(x"6e"),
+      std_logic_vector'(x"75"))), choose(column(0),
+      choose(any_bit(second_seated_sent), std_logic_vector'(x"69"), std_logic_vector'(x"6f")),
+      std_logic_vector'(x"20"))), choose(column(1),
+      choose(column(0), std_logic_vector'(x"65"), std_logic_vector'(x"72")),
+      choose(column(0), std_logic_vector'(x"61"), std_logic_vector'(x"70")))),
+      choose(column(2), choose(column(1),
+      choose(column(0), std_logic_vector'(x"73"), std_logic_vector'(x"20")),
+      choose(column(0), std_logic_vector'(x"20"),
+      choose(second_faulty_sent(3), std_logic_vector'(x"44"), std_logic_vector'(x"20")))),
+      choose(column(1), choose(column(0),
+      choose(second_faulty_sent(3), std_logic_vector'(x"41"), std_logic_vector'(x"6b")),
+      choose(second_faulty_sent(3), std_logic_vector'(x"42"), std_logic_vector'(x"6f"))),
+      choose(column(0), std_logic_vector'(x"20"),
+      std_logic_vector'(std_logic_vector'("1000") & second_counts_sent(15 downto 12))))))),
+      choose(column(4), choose(column(3),
+      choose(column(2), choose(column(1),
+      choose(column(0), std_logic_vector'(x"20"), std_logic_vector'(x"50")),
+      choose(column(0), std_logic_vector'(x"53"), std_logic_vector'(x"20"))),
+      choose(column(1), choose(column(0), std_logic_vector'(x"20"),
+      choose(second_faulty_sent(2), std_logic_vector'(x"44"), std_logic_vector'(x"20"))),
+      choose(column(0), choose(second_faulty_sent(2), std_logic_vector'(x"41"),
+      std_logic_vector'(x"6b")), choose(second_faulty_sent(2), std_logic_vector'(x"42"),
+      std_logic_vector'(x"6f"))))), choose(column(2),
+      choose(column(1), choose(column(0), std_logic_vector'(x"20"),
+      std_logic_vector'(std_logic_vector'("1000") & second_counts_sent(11 downto 8))),
+      choose(column(0), std_logic_vector'(x"20"), std_logic_vector'(x"33"))),
+      choose(column(1), choose(column(0), std_logic_vector'(x"50"), std_logic_vector'(x"20")),
+      choose(column(0), std_logic_vector'(x"20"),
+      choose(second_faulty_sent(1), std_logic_vector'(x"44"), std_logic_vector'(x"20")))))),
+      choose(column(3), choose(column(2),
+      choose(column(1), choose(column(0),
+      choose(second_faulty_sent(1), std_logic_vector'(x"41"), std_logic_vector'(x"6b")),
+      choose(second_faulty_sent(1), std_logic_vector'(x"42"), std_logic_vector'(x"6f"))),
+      choose(column(0), std_logic_vector'(x"20"),
+      std_logic_vector'(std_logic_vector'("1000") & second_counts_sent(7 downto 4)))),
+      choose(column(1), choose(column(0), std_logic_vector'(x"20"), std_logic_vector'(x"32")),
+      choose(column(0), std_logic_vector'(x"50"), std_logic_vector'(x"20")))),
+      choose(column(2), choose(column(1),
+      choose(column(0), std_logic_vector'(x"20"),
+      choose(second_faulty_sent(0), std_logic_vector'(x"44"), std_logic_vector'(x"20"))),
+      choose(column(0), choose(second_faulty_sent(0), std_logic_vector'(x"41"),
+      std_logic_vector'(x"6b")), choose(second_faulty_sent(0), std_logic_vector'(x"42"),
+      std_logic_vector'(x"6f")))), choose(column(1),
+      choose(column(0), std_logic_vector'(x"20"),
+      std_logic_vector'(std_logic_vector'("1000") & second_counts_sent(3 downto 0))),
+      choose(column(0), std_logic_vector'(x"20"),
+      std_logic_vector'(x"31"))))))) when column(6) = '1' else
+      choose(column(4), choose(column(3),
+      choose(column(2), choose(column(1),
+      choose(column(0), std_logic_vector'(x"50"), std_logic_vector'(x"20")),
+      choose(column(0), std_logic_vector'(x"20"), std_logic_vector'(x"42"))),
+      choose(column(1), choose(column(0), std_logic_vector'(x"0a"), std_logic_vector'(x"0d")),
+      choose(column(0), choose(flashing_sent, std_logic_vector'(x"4c"), std_logic_vector'(x"20")),
+      choose(flashing_sent, std_logic_vector'(x"49"), std_logic_vector'(x"6e"))))),
+      choose(column(2), choose(column(1),
+      choose(column(0), choose(flashing_sent, std_logic_vector'(x"41"), std_logic_vector'(x"75")),
+      choose(flashing_sent, std_logic_vector'(x"46"), std_logic_vector'(x"72"))),
+      choose(column(0), std_logic_vector'(x"20"), std_logic_vector'(x"20"))),
+      choose(column(1), choose(column(0),
+      choose(any_bit(seated_sent), std_logic_vector'(x"20"), std_logic_vector'(x"74")),
+      choose(any_bit(seated_sent), std_logic_vector'(x"6e"), std_logic_vector'(x"75"))),
+      choose(column(0), choose(any_bit(seated_sent), std_logic_vector'(x"69"),
+      std_logic_vector'(x"6f")), std_logic_vector'(x"20"))))),
+      choose(column(3), choose(column(2),
+      choose(column(1), choose(column(0), std_logic_vector'(x"65"), std_logic_vector'(x"72")),
+      choose(column(0), std_logic_vector'(x"61"), std_logic_vector'(x"70"))),
+      choose(column(1), choose(column(0), std_logic_vector'(x"73"), std_logic_vector'(x"20")),
+      choose(column(0), std_logic_vector'(x"20"),
+      choose(faulty_sent(3), std_logic_vector'(x"44"), std_logic_vector'(x"20"))))),
+      choose(column(2), choose(column(1),
+      choose(column(0), choose(faulty_sent(3), std_logic_vector'(x"41"), std_logic_vector'(x"6b")),
+      choose(faulty_sent(3), std_logic_vector'(x"42"), std_logic_vector'(x"6f"))),
+      choose(column(0), std_logic_vector'(x"20"),
+      std_logic_vector'(std_logic_vector'("1000") & counts_sent(15 downto 12)))),
+      choose(column(1), choose(column(0), std_logic_vector'(x"20"), std_logic_vector'(x"50")),
+      choose(column(0), std_logic_vector'(x"53"),
+      std_logic_vector'(x"20")))))) when column(5) = '1' else
+      choose(column(3), choose(column(2),
+      choose(column(1), choose(column(0), std_logic_vector'(x"20"),
+      choose(faulty_sent(2), std_logic_vector'(x"44"), std_logic_vector'(x"20"))),
+      choose(column(0), choose(faulty_sent(2), std_logic_vector'(x"41"), std_logic_vector'(x"6b")),
+      choose(faulty_sent(2), std_logic_vector'(x"42"), std_logic_vector'(x"6f")))),
+      choose(column(1), choose(column(0), std_logic_vector'(x"20"),
+      std_logic_vector'(std_logic_vector'("1000") & counts_sent(11 downto 8))),
+      choose(column(0), std_logic_vector'(x"20"), std_logic_vector'(x"33")))),
+      choose(column(2), choose(column(1),
+      choose(column(0), std_logic_vector'(x"50"), std_logic_vector'(x"20")),
+      choose(column(0), std_logic_vector'(x"20"),
+      choose(faulty_sent(1), std_logic_vector'(x"44"), std_logic_vector'(x"20")))),
+      choose(column(1), choose(column(0),
+      choose(faulty_sent(1), std_logic_vector'(x"41"), std_logic_vector'(x"6b")),
+      choose(faulty_sent(1), std_logic_vector'(x"42"), std_logic_vector'(x"6f"))),
+      choose(column(0), std_logic_vector'(x"20"),
       std_logic_vector'(std_logic_vector'("1000") &
-      counts_sent(3 downto 0)) when column = std_logic_vector'("0000110") else
-      x"20" when column = std_logic_vector'("0000111") else
+      counts_sent(7 downto 4)))))) when column(4) = '1' else
+      choose(column(2), choose(column(1),
+      choose(column(0), std_logic_vector'(x"20"), std_logic_vector'(x"32")),
+      choose(column(0), std_logic_vector'(x"50"), std_logic_vector'(x"20"))),
+      choose(column(1), choose(column(0), std_logic_vector'(x"20"),
+      choose(faulty_sent(0), std_logic_vector'(x"44"), std_logic_vector'(x"20"))),
+      choose(column(0), choose(faulty_sent(0), std_logic_vector'(x"41"), std_logic_vector'(x"6b")),
       choose(faulty_sent(0), std_logic_vector'(x"42"),
-      std_logic_vector'(x"6f")) when column = std_logic_vector'("0001000") else
-      choose(faulty_sent(0), std_logic_vector'(x"41"),
-      std_logic_vector'(x"6b")) when column = std_logic_vector'("0001001") else
-      choose(faulty_sent(0), std_logic_vector'(x"44"),
-      std_logic_vector'(x"20")) when column = std_logic_vector'("0001010") else
-      x"20" when column = std_logic_vector'("0001011") else
-      x"20" when column = std_logic_vector'("0001100") else
-      x"50" when column = std_logic_vector'("0001101") else
-      x"32" when column = std_logic_vector'("0001110") else
-      x"20" when column = std_logic_vector'("0001111") else
-      std_logic_vector'(std_logic_vector'("1000") &
-      counts_sent(7 downto 4)) when column = std_logic_vector'("0010000") else
-      x"20" when column = std_logic_vector'("0010001") else
-      choose(faulty_sent(1), std_logic_vector'(x"42"),
-      std_logic_vector'(x"6f")) when column = std_logic_vector'("0010010") else
-      choose(faulty_sent(1), std_logic_vector'(x"41"),
-      std_logic_vector'(x"6b")) when column = std_logic_vector'("0010011") else
-      choose(faulty_sent(1), std_logic_vector'(x"44"),
-      std_logic_vector'(x"20")) when column = std_logic_vector'("0010100") else
-      x"20" when column = std_logic_vector'("0010101") else
-      x"20" when column = std_logic_vector'("0010110") else
-      x"50" when column = std_logic_vector'("0010111") else
-      x"33" when column = std_logic_vector'("0011000") else
-      x"20" when column = std_logic_vector'("0011001") else
-      std_logic_vector'(std_logic_vector'("1000") &
-      counts_sent(11 downto 8)) when column = std_logic_vector'("0011010") else
-      x"20" when column = std_logic_vector'("0011011") else
-      choose(faulty_sent(2), std_logic_vector'(x"42"),
-      std_logic_vector'(x"6f")) when column = std_logic_vector'("0011100") else
-      choose(faulty_sent(2), std_logic_vector'(x"41"),
-      std_logic_vector'(x"6b")) when column = std_logic_vector'("0011101") else
-      choose(faulty_sent(2), std_logic_vector'(x"44"),
-      std_logic_vector'(x"20")) when column = std_logic_vector'("0011110") else
-      x"20" when column = std_logic_vector'("0011111") else
-      x"20" when column = std_logic_vector'("0100000") else
-      x"53" when column = std_logic_vector'("0100001") else
-      x"50" when column = std_logic_vector'("0100010") else
-      x"20" when column = std_logic_vector'("0100011") else
-      std_logic_vector'(std_logic_vector'("1000") &
-      counts_sent(15 downto 12)) when column = std_logic_vector'("0100100") else
-      x"20" when column = std_logic_vector'("0100101") else
-      choose(faulty_sent(3), std_logic_vector'(x"42"),
-      std_logic_vector'(x"6f")) when column = std_logic_vector'("0100110") else
-      choose(faulty_sent(3), std_logic_vector'(x"41"),
-      std_logic_vector'(x"6b")) when column = std_logic_vector'("0100111") else
-      choose(faulty_sent(3), std_logic_vector'(x"44"),
-      std_logic_vector'(x"20")) when column = std_logic_vector'("0101000") else
-      x"20" when column = std_logic_vector'("0101001") else
-      x"20" when column = std_logic_vector'("0101010") else
-      x"73" when column = std_logic_vector'("0101011") else
-      x"70" when column = std_logic_vector'("0101100") else
-      x"61" when column = std_logic_vector'("0101101") else
-      x"72" when column = std_logic_vector'("0101110") else
-      x"65" when column = std_logic_vector'("0101111") else
-      x"20" when column = std_logic_vector'("0110000") else
-      choose(any_bit(seated_sent), std_logic_vector'(x"69"),
-      std_logic_vector'(x"6f")) when column = std_logic_vector'("0110001") else
-      choose(any_bit(seated_sent), std_logic_vector'(x"6e"),
-      std_logic_vector'(x"75")) when column = std_logic_vector'("0110010") else
-      choose(any_bit(seated_sent), std_logic_vector'(x"20"),
-      std_logic_vector'(x"74")) when column = std_logic_vector'("0110011") else
-      x"20" when column = std_logic_vector'("0110100") else
-      x"20" when column = std_logic_vector'("0110101") else
-      choose(flashing_sent, std_logic_vector'(x"46"),
-      std_logic_vector'(x"72")) when column = std_logic_vector'("0110110") else
-      choose(flashing_sent, std_logic_vector'(x"41"),
-      std_logic_vector'(x"75")) when column = std_logic_vector'("0110111") else
-      choose(flashing_sent, std_logic_vector'(x"49"),
-      std_logic_vector'(x"6e")) when column = std_logic_vector'("0111000") else
-      choose(flashing_sent, std_logic_vector'(x"4c"),
-      std_logic_vector'(x"20")) when column = std_logic_vector'("0111001") else
-      x"0d" when column = std_logic_vector'("0111010") else
-      x"0a" when column = std_logic_vector'("0111011") else
-      x"42" when column = std_logic_vector'("0111100") else
-      x"20" when column = std_logic_vector'("0111101") else
-      x"20" when column = std_logic_vector'("0111110") else
-      x"50" when column = std_logic_vector'("0111111") else
-      x"31" when column = std_logic_vector'("1000000") else
-      x"20" when column = std_logic_vector'("1000001") else
-      std_logic_vector'(std_logic_vector'("1000") &
-      second_counts_sent(3 downto 0)) when column = std_logic_vector'("1000010") else
-      x"20" when column = std_logic_vector'("1000011") else
-      choose(second_faulty_sent(0), std_logic_vector'(x"42"),
-      std_logic_vector'(x"6f")) when column = std_logic_vector'("1000100") else
-      choose(second_faulty_sent(0), std_logic_vector'(x"41"),
-      std_logic_vector'(x"6b")) when column = std_logic_vector'("1000101") else
-      choose(second_faulty_sent(0), std_logic_vector'(x"44"),
-      std_logic_vector'(x"20")) when column = std_logic_vector'("1000110") else
-      x"20" when column = std_logic_vector'("1000111") else
-      x"20" when column = std_logic_vector'("1001000") else
-      x"50" when column = std_logic_vector'("1001001") else
-      x"32" when column = std_logic_vector'("1001010") else
-      x"20" when column = std_logic_vector'("1001011") else
-      std_logic_vector'(std_logic_vector'("1000") &
-      second_counts_sent(7 downto 4)) when column = std_logic_vector'("1001100") else
-      x"20" when column = std_logic_vector'("1001101") else
-      choose(second_faulty_sent(1), std_logic_vector'(x"42"),
-      std_logic_vector'(x"6f")) when column = std_logic_vector'("1001110") else
-      choose(second_faulty_sent(1), std_logic_vector'(x"41"),
-      std_logic_vector'(x"6b")) when column = std_logic_vector'("1001111") else
-      choose(second_faulty_sent(1), std_logic_vector'(x"44"),
-      std_logic_vector'(x"20")) when column = std_logic_vector'("1010000") else
-      x"20" when column = std_logic_vector'("1010001") else
-      x"20" when column = std_logic_vector'("1010010") else
-      x"50" when column = std_logic_vector'("1010011") else
-      x"33" when column = std_logic_vector'("1010100") else
-      x"20" when column = std_logic_vector'("1010101") else
-      std_logic_vector'(std_logic_vector'("1000") &
-      second_counts_sent(11 downto 8)) when column = std_logic_vector'("1010110") else
-      x"20" when column = std_logic_vector'("1010111") else
-      choose(second_faulty_sent(2), std_logic_vector'(x"42"),
-      std_logic_vector'(x"6f")) when column = std_logic_vector'("1011000") else
-      choose(second_faulty_sent(2), std_logic_vector'(x"41"),
-      std_logic_vector'(x"6b")) when column = std_logic_vector'("1011001") else
-      choose(second_faulty_sent(2), std_logic_vector'(x"44"),
-      std_logic_vector'(x"20")) when column = std_logic_vector'("1011010") else
-      x"20" when column = std_logic_vector'("1011011") else
-      x"20" when column = std_logic_vector'("1011100") else
-      x"53" when column = std_logic_vector'("1011101") else
-      x"50" when column = std_logic_vector'("1011110") else
-      x"20" when column = std_logic_vector'("1011111") else
-      std_logic_vector'(std_logic_vector'("1000") &
-      second_counts_sent(15 downto 12)) when column = std_logic_vector'("1100000") else
-      x"20" when column = std_logic_vector'("1100001") else
-      choose(second_faulty_sent(3), std_logic_vector'(x"42"),
-      std_logic_vector'(x"6f")) when column = std_logic_vector'("1100010") else
-      choose(second_faulty_sent(3), std_logic_vector'(x"41"),
-      std_logic_vector'(x"6b")) when column = std_logic_vector'("1100011") else
-      choose(second_faulty_sent(3), std_logic_vector'(x"44"),
-      std_logic_vector'(x"20")) when column = std_logic_vector'("1100100") else
-      x"20" when column = std_logic_vector'("1100101") else
-      x"20" when column = std_logic_vector'("1100110") else
-      x"73" when column = std_logic_vector'("1100111") else
-      x"70" when column = std_logic_vector'("1101000") else
-      x"61" when column = std_logic_vector'("1101001") else
-      x"72" when column = std_logic_vector'("1101010") else
-      x"65" when column = std_logic_vector'("1101011") else
-      x"20" when column = std_logic_vector'("1101100") else
-      choose(any_bit(second_seated_sent), std_logic_vector'(x"69"),
-      std_logic_vector'(x"6f")) when column = std_logic_vector'("1101101") else
-      choose(any_bit(second_seated_sent), std_logic_vector'(x"6e"),
-      std_logic_vector'(x"75")) when column = std_logic_vector'("1101110") else
-      choose(any_bit(second_seated_sent), std_logic_vector'(x"20"),
-      std_logic_vector'(x"74")) when column = std_logic_vector'("1101111") else
-      x"20" when column = std_logic_vector'("1110000") else
-      x"20" when column = std_logic_vector'("1110001") else
-      choose(second_flashing_sent, std_logic_vector'(x"46"),
-      std_logic_vector'(x"72")) when column = std_logic_vector'("1110010") else
-      choose(second_flashing_sent, std_logic_vector'(x"41"),
-      std_logic_vector'(x"75")) when column = std_logic_vector'("1110011") else
-      choose(second_flashing_sent, std_logic_vector'(x"49"),
-      std_logic_vector'(x"6e")) when column = std_logic_vector'("1110100") else
-      choose(second_flashing_sent, std_logic_vector'(x"4c"),
-      std_logic_vector'(x"20")) when column = std_logic_vector'("1110101") else
-      x"0d" when column = std_logic_vector'("1110110") else
-      x"0a" when column = std_logic_vector'("1110111") else x"20";
+      std_logic_vector'(x"6f"))))) when column(3) = '1' else
+      choose(column(1), choose(column(0), std_logic_vector'(x"20"),
+      std_logic_vector'(std_logic_vector'("1000") & counts_sent(3 downto 0))),
+      choose(column(0), std_logic_vector'(x"20"),
+      std_logic_vector'(x"31"))) when column(2) = '1' else
+      choose(column(0), std_logic_vector'(x"50"),
+      std_logic_vector'(x"20")) when column(1) = '1' else x"20" when column(0) = '1' else x"41";
   digit <= code(3 downto 0);
   digit_code <= x"41" when digit = std_logic_vector'("1010") else
       x"42" when digit = std_logic_vector'("1011") else
@@ -908,7 +864,7 @@ entity traffic_light is
     clk             : in  std_logic;
     rst             : in  std_logic;                      -- synchronous, active high
     glitch          : in  std_logic_vector(7 downto 0);   -- inverts a processor's data line
-    stick           : in  std_logic_vector(7 downto 0);   -- stops it, with its lines low
+    stick           : in  std_logic_vector(7 downto 0);   -- stops it, with its lines at levels of its own
     drift           : in  std_logic_vector(7 downto 0);   -- slows it by a quarter
     lights          : out std_logic_vector(5 downto 0);
     trusted         : out std_logic;
@@ -1039,25 +995,25 @@ begin
     port map (clk => clk, rst => restarts, enable => x2_enable, go => go,
         may_proceed => may_proceed, lines => x2_lines, ready => x2_ready
   );
-  x2_out(0) <= (x2_lines(0) xor glitch(1)) and not stick(1);
-  x2_out(1) <= x2_lines(1) and not stick(1);
+  x2_out(0) <= (x2_lines(0) xor glitch(1)) or stick(1);
+  x2_out(1) <= x2_lines(1) or stick(1);
   x2_out(2) <= x2_lines(2) and not stick(1);
   x3_enable <= not stick(2) and not (drift(2) and quarter_is_last);
   x3 : entity work.traffic_light_processor
     port map (clk => clk, rst => restarts, enable => x3_enable, go => go,
         may_proceed => may_proceed, lines => x3_lines, ready => x3_ready
   );
-  x3_out(0) <= (x3_lines(0) xor glitch(2)) and not stick(2);
+  x3_out(0) <= (x3_lines(0) xor glitch(2)) or stick(2);
   x3_out(1) <= x3_lines(1) and not stick(2);
-  x3_out(2) <= x3_lines(2) and not stick(2);
+  x3_out(2) <= x3_lines(2) or stick(2);
   spare_enable <= not stick(3) and not (drift(3) and quarter_is_last);
   spare : entity work.traffic_light_processor
     port map (clk => clk, rst => restarts, enable => spare_enable, go => go,
         may_proceed => may_proceed, lines => spare_lines, ready => spare_ready
   );
   spare_out(0) <= (spare_lines(0) xor glitch(3)) and not stick(3);
-  spare_out(1) <= spare_lines(1) and not stick(3);
-  spare_out(2) <= spare_lines(2) and not stick(3);
+  spare_out(1) <= spare_lines(1) or stick(3);
+  spare_out(2) <= spare_lines(2) or stick(3);
   core : entity work.traffic_light_core
     port map (clk => clk, rst => rst, strobe => frame_ends, tick => frame_ends, x1 => x1_out,
         x2 => x2_out, x3 => x3_out, spare => spare_out, y => core_y, trusted => core_trusted,
@@ -1126,25 +1082,25 @@ begin
     port map (clk => clk, rst => second_restarts, enable => second_x2_enable, go => go,
         may_proceed => second_may_proceed, lines => second_x2_lines, ready => second_x2_ready
   );
-  second_x2_out(0) <= (second_x2_lines(0) xor glitch(5)) and not stick(5);
-  second_x2_out(1) <= second_x2_lines(1) and not stick(5);
+  second_x2_out(0) <= (second_x2_lines(0) xor glitch(5)) or stick(5);
+  second_x2_out(1) <= second_x2_lines(1) or stick(5);
   second_x2_out(2) <= second_x2_lines(2) and not stick(5);
   second_x3_enable <= not stick(6) and not (drift(6) and quarter_is_last);
   second_x3 : entity work.traffic_light_processor
     port map (clk => clk, rst => second_restarts, enable => second_x3_enable, go => go,
         may_proceed => second_may_proceed, lines => second_x3_lines, ready => second_x3_ready
   );
-  second_x3_out(0) <= (second_x3_lines(0) xor glitch(6)) and not stick(6);
+  second_x3_out(0) <= (second_x3_lines(0) xor glitch(6)) or stick(6);
   second_x3_out(1) <= second_x3_lines(1) and not stick(6);
-  second_x3_out(2) <= second_x3_lines(2) and not stick(6);
+  second_x3_out(2) <= second_x3_lines(2) or stick(6);
   second_spare_enable <= not stick(7) and not (drift(7) and quarter_is_last);
   second_spare : entity work.traffic_light_processor
     port map (clk => clk, rst => second_restarts, enable => second_spare_enable, go => go,
         may_proceed => second_may_proceed, lines => second_spare_lines, ready => second_spare_ready
   );
   second_spare_out(0) <= (second_spare_lines(0) xor glitch(7)) and not stick(7);
-  second_spare_out(1) <= second_spare_lines(1) and not stick(7);
-  second_spare_out(2) <= second_spare_lines(2) and not stick(7);
+  second_spare_out(1) <= second_spare_lines(1) or stick(7);
+  second_spare_out(2) <= second_spare_lines(2) or stick(7);
   second_core : entity work.traffic_light_core
     port map (clk => clk, rst => rst, strobe => frame_ends, tick => frame_ends, x1 => second_x1_out,
         x2 => second_x2_out, x3 => second_x3_out, spare => second_spare_out, y => second_core_y,

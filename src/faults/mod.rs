@@ -4,6 +4,7 @@ mod campaign;
 mod enclosure;
 mod environment;
 mod injection;
+mod investigate;
 mod judge;
 mod latency;
 mod list;

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use super::campaign::{Finding, Setup};
+use super::campaign::Setup;
+use super::investigate::Finding;
 use super::list::FaultSet;
 use super::runs::Run;
 use super::simulate::{BATCH, Batch};

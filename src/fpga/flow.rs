@@ -39,14 +39,14 @@ impl Flow<'_> {
         family
             .scripts(&circuit.sources)
             .into_iter()
-            .try_for_each(|(name, text)| inputs.add(name.to_owned(), text))?;
+            .try_for_each(|(name, text)| inputs.add(name, text))?;
         inputs.add(
             family.constraints_file(),
             family.constraints(&circuit.pads.iter().collect_vec()),
         )?;
         let script =
             BuildScript { mark: GENERATED_MARK, lines: steps.iter().map(command_line).collect() };
-        inputs.add(BUILD_SCRIPT.to_owned(), crate::formats::render(&script))?;
+        inputs.add(BUILD_SCRIPT, crate::formats::render(&script))?;
 
         inputs.write().map(drop)
     }

@@ -7,6 +7,7 @@ mod family;
 mod figures;
 mod flow;
 mod outcome;
+mod top;
 mod wiring;
 
 use std::path::Path;

@@ -1,6 +1,5 @@
-//! Which pin each port bit goes to, and the top module that connects them.
+//! Which pin each port bit goes to.
 
-use askama::Template;
 use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -8,8 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::Board;
 use super::board::{Pad, Pin, Pull};
 use crate::error::{counted, list};
-use crate::files::GENERATED_MARK;
-use crate::formats::hdl::Hdl;
 use crate::verify::Signal;
 use crate::{Error, Netlist, Port, Result};
 
@@ -56,22 +53,10 @@ pub struct Connection {
 
 /// A lead for each bit of each port.
 pub(super) struct Wiring<'a> {
-    netlist: &'a Netlist,
-    board: &'a Board,
-    inputs: IndexMap<String, Vec<Lead>>,
-    outputs: IndexMap<String, Vec<Lead>>,
-}
-
-#[derive(Template)]
-#[template(path = "fpga_top.v", escape = "none")]
-struct TopFile {
-    mark: &'static str,
-    top: &'static str,
-    module: String,
-    ports: Vec<String>,
-    wires: Vec<String>,
-    connections: Vec<String>,
-    assignments: Vec<String>,
+    pub netlist: &'a Netlist,
+    pub board: &'a Board,
+    pub inputs: IndexMap<String, Vec<Lead>>,
+    pub outputs: IndexMap<String, Vec<Lead>>,
 }
 
 impl<'a> Wiring<'a> {
@@ -269,55 +254,11 @@ impl<'a> Wiring<'a> {
         };
         pads(&self.inputs).chain(pads(&self.outputs)).map(connection).collect()
     }
-
-    pub fn top_module(&self) -> String {
-        let sign = |pad: &Pad| if pad.pin.is_active_low { "~" } else { "" };
-        let connection =
-            |port: &str, value: String| format!(".{}({value})", Hdl::Verilog.identifier(port));
-        let value = |lead: &Lead| match lead {
-            Lead::Pad(pad) => format!("{}{}", sign(pad), pad.port()),
-            level => format!("1'b{}", u8::from(matches!(level, Lead::Level(true)))),
-        };
-        let clock = self
-            .netlist
-            .clock()
-            .map(|clock| connection(&clock.name, self.board.clock_pad().port()));
-        let inputs = self.inputs.iter().map(|(port, leads)| {
-            connection(port, format!("{{{}}}", leads.iter().rev().map(value).join(", ")))
-        });
-        let wire =
-            |port: &str| format!("out{}", self.outputs.get_index_of(port).unwrap_or_default() + 1);
-        let driven = pads(&self.outputs)
-            .map(|(port, bit, pad)| format!("{} = {}{}[{bit}]", pad.port(), sign(pad), wire(port)));
-        let [read, written] = self.pads();
-        let file = TopFile {
-            mark: GENERATED_MARK,
-            top: super::family::TOP,
-            module: Hdl::Verilog.identifier(self.netlist.name()),
-            ports: read
-                .iter()
-                .map(|pad| format!("input wire {}", pad.port()))
-                .chain(written.iter().map(|pad| format!("output wire {}", pad.port())))
-                .collect(),
-            wires: self
-                .outputs
-                .iter()
-                .map(|(port, leads)| format!("[{}:0] {}", leads.len() - 1, wire(port)))
-                .collect(),
-            connections: clock
-                .into_iter()
-                .chain(inputs)
-                .chain(self.outputs.keys().map(|port| connection(port, wire(port))))
-                .collect(),
-            assignments: driven
-                .chain(self.board.held_pads().map(|pad| format!("{} = 1'b1", pad.port())))
-                .collect(),
-        };
-        crate::formats::render(&file)
-    }
 }
 
-fn pads(ports: &IndexMap<String, Vec<Lead>>) -> impl Iterator<Item = (&str, usize, &Pad)> {
+pub(super) fn pads(
+    ports: &IndexMap<String, Vec<Lead>>,
+) -> impl Iterator<Item = (&str, usize, &Pad)> {
     ports.iter().flat_map(|(port, leads)| {
         leads.iter().enumerate().filter_map(move |(bit, lead)| {
             if let Lead::Pad(pad) = lead { Some((port.as_str(), bit, pad)) } else { None }

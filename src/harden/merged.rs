@@ -1,6 +1,8 @@
 //! Compares a netlist with its source. Names may not survive synthesis, so copies are matched by
 //! always being equal.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -100,7 +102,7 @@ fn merged_logic(
         let members = before.origins(&nets);
         if graph.term(value).operands().is_none()
             || members.len() < ENOUGH_COPIES
-            || before.voters(&members).is_empty()
+            || !nets.iter().any(|&net| before.votes_on(graph, net, &members, budget))
         {
             continue;
         }
@@ -151,6 +153,13 @@ impl<'a> Copies<'a> {
     /// Of some equal nets, those that do not get their value from one of the others.
     fn origins(&self, equal: &[Net]) -> Vec<Net> {
         let known: FxHashSet<&Net> = equal.iter().collect();
+        let is_origin =
+            |&net: &Net| !self.near_sources(net).iter().any(|source| known.contains(source));
+        equal.iter().copied().filter(is_origin).collect()
+    }
+
+    /// The nets that a net is made from, as far back as a voter reaches.
+    fn near_sources(&self, net: Net) -> BTreeSet<Net> {
         let feeding = |nets: &Vec<Net>| {
             Some(
                 nets.iter()
@@ -160,14 +169,33 @@ impl<'a> Copies<'a> {
                     .collect_vec(),
             )
         };
-        let is_origin = |&net: &Net| {
-            !std::iter::successors(Some(vec![net]), feeding)
-                .skip(1)
-                .take(VOTER_DEPTH)
-                .flatten()
-                .any(|net| known.contains(&net))
+        std::iter::successors(Some(vec![net]), feeding)
+            .skip(1)
+            .take(VOTER_DEPTH)
+            .flatten()
+            .collect()
+    }
+
+    /// Whether a net reads enough of the members, and stays right whichever one of them is wrong.
+    /// Logic that is merely repeated has no such net.
+    fn votes_on(&self, graph: &mut Graph, vote: Net, members: &[Net], budget: &Budget) -> bool {
+        let sources = self.near_sources(vote);
+        let read = members.iter().filter(|member| sources.contains(member)).collect_vec();
+        let is_masked = |&&wrong: &&Net| {
+            let mut changed = FxHashMap::from_iter([(wrong, !self.frame.net(wrong))]);
+            for &net in sources.range(wrong..).skip(1).chain([&vote]) {
+                if let Node::Gate(gate) = self
+                    .netlist
+                    .node(net)
+                    .map(|pin| changed.get(&pin).copied().unwrap_or(self.frame.net(pin)))
+                {
+                    changed.insert(net, graph.gate(gate.kind, &gate.inputs));
+                }
+            }
+            let differs = graph.xor(changed[&vote], self.frame.net(vote));
+            prove_never(graph, differs, budget).is_proved()
         };
-        equal.iter().copied().filter(is_origin).collect()
+        read.len() >= ENOUGH_COPIES && read.iter().all(is_masked)
     }
 
     /// The gates in which two of the members first meet.

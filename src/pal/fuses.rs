@@ -118,7 +118,11 @@ impl Chip {
                 {
                     continue;
                 }
-                Layout::V8(PalMode::Complex) if !fuses[AC1 + place] => {
+                // GALasm leaves it at 0 in a macrocell that is not used, and whose rows are all intact.
+                Layout::V8(PalMode::Complex)
+                    if !fuses[AC1 + place]
+                        && layout.rows(pin).any(|row| fuses[32 * row..][..32].contains(&true)) =>
+                {
                     return Err(Error::new(format!(
                         "AC1 of pin {pin} is 0, which complex mode does not define"
                     )));

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::block::Block;
 use super::chain::Status;
-use super::model::Compiled;
+use super::compile::Compiled;
 use super::scheme::{Counting, Kind};
 use super::{Figure, Hours, Model, Probability, Rate};
 use crate::Result;

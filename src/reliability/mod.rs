@@ -6,6 +6,7 @@
 mod block;
 mod chain;
 mod comparison;
+mod compile;
 mod measures;
 mod model;
 mod plot;

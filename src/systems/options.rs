@@ -28,8 +28,8 @@ keyword_enum! {
         /// Switches, voters, detectors and the controller for processors with spares.
         TmrSpare = "tmr-spare",
         /// The switches, voters and detectors of a `tmr-spare`, for a controller that is firmware.
-SpareGlue = "spare-glue",
-/// The reference system: four traffic-light processors around a `tmr-spare`.
+        SpareGlue = "spare-glue",
+        /// The reference system: four traffic-light processors around a `tmr-spare`.
         TrafficLight = "traffic-light",
     }
 }

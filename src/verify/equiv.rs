@@ -16,7 +16,7 @@ keyword_enum! {
     /// How the ports of two circuits are paired.
     pub enum MatchBy as "way to match ports" {
         /// The same name and width or, between two chips, the same pin.
-/// Letter case counts only where it tells two ports apart.
+        /// Letter case counts only where it tells two ports apart.
         Name = "name",
         /// Bit by bit in the order of declaration, each port from its lowest bit.
         Order = "order",

@@ -96,6 +96,7 @@ fn every_option_gives_hdl_that_reads_back() {
     }
     let report = folder.outvote("harden d.v --except sync --inputs replicated --outputs replicated --flags err,mismatch -o tmr.v --json").exits(0).json();
     assert_eq!(report["unprotected"], serde_json::json!(["sync[0]", "sync[1]"]));
+    folder.outvote("harden d.v --except sync --flags err,mismatch -o tmr.v").exits(0);
     folder
         .outvote("faults tmr.v --model upset --only replica2 --flag err,mismatch --json")
         .exits(0)
