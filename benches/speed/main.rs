@@ -5,6 +5,7 @@ mod faults;
 mod fpga;
 mod hardening;
 mod harness;
+mod memory;
 mod models;
 mod proofs;
 
@@ -16,6 +17,7 @@ fn main() {
         ("proofs", proofs::run),
         ("faults", faults::run),
         ("hardening", hardening::run),
+        ("memory", memory::run),
         ("models", models::run),
         ("fpga", fpga::run),
     ];

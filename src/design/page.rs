@@ -146,13 +146,16 @@ fn cell_section<'a>(
         .as_ref()
         .map_or((cell, "The whole cell."), |narrow| (narrow, "The same cell with a width of 1."));
     let netlist = shown.netlist()?;
+    let clock = if netlist.clock().is_some() { " The clock is not drawn." } else { "" };
     let is_small = Schematic::of(&netlist, None).is_some();
     let faults = is_small
         .then(|| Voting::of_cell(shown))
         .transpose()?
         .and_then(|voting| analyse(voting.as_ref(), options).ok());
-    section.picture = Schematic::of(&netlist, faults.as_ref())
-        .map(|drawing| Picture { caption: scope.to_owned(), svg: drawing.to_string() });
+    section.picture = Schematic::of(&netlist, faults.as_ref()).map(|drawing| Picture {
+        caption: format!("{scope} Point at a gate for its name.{clock}"),
+        svg: drawing.to_string(),
+    });
     section.truth_table = report::truth_table(&netlist)?
         .map(|(notes, table)| (format!("{scope} {}", notes.join(" ")), table));
     section

@@ -132,7 +132,7 @@ impl Voting {
         });
         let basis = format!(
             "{name} has {gates} two-input gates, so it fails at {}/h. Of its {faults} stuck-at faults, {silent} are silent, {undecided} undecided \
-             and taken as silent, and {detected} detected: a coverage of {}. {dormant} more are taken as fatal once a replica has failed.",
+             and taken as silent, and {detected} detected: a coverage of {}. Another {dormant} are taken as fatal once a replica has failed.",
             Figure(rate),
             Figure(agreeing.coverage),
         );
@@ -152,7 +152,7 @@ impl Replicas {
     pub fn study(self, voted: Vec<([Model; 2], String)>) -> Result<Study> {
         let (models, bases): (Vec<_>, Vec<_>) = voted.into_iter().unzip();
         let general = format!(
-            "Assumed: a replica has {} gates and fails at {}/h; a rate grows as the square root of the gates; a flip-flop is {FLIP_FLOP_GATES} gates; \
+            "Assumed: a replica has {} gates and fails at {}/h; a rate grows as the square root of the gates; a flip-flop is {FLIP_FLOP_GATES} gates and an inverter none; \
              every stuck-at fault is as likely as any other.",
             self.gates,
             Figure(self.rate.get()),

@@ -167,9 +167,9 @@ impl Model {
 
     pub(super) fn speaks_of_safety(&self) -> bool {
         let is_group = matches!(self.system, Some(Scheme(Kind::Group(_))));
+        // Whether a built voter notices that too many replicas have failed depends on how they fail.
         !self.r#unsafe.is_empty()
-            || self.built_voter.is_some()
-            || is_group && self.coverage.is_some()
+            || is_group && self.coverage.is_some() && self.built_voter.is_none()
     }
 
     /// Without the parameters that it has no use for and one of `others` has.

@@ -146,7 +146,11 @@ impl Diagram {
         let trust = self.add("trusted", 3, below, &[""]);
         self.link(&[detectors], std::slice::from_ref(&controller));
         self.link(std::slice::from_ref(&controller), &[trust]);
-        switches.last().iter().for_each(|switch| self.control(&controller, switch));
+        [&controller]
+            .into_iter()
+            .chain(switches.iter().rev())
+            .tuple_windows()
+            .for_each(|(from, to)| self.control(from, to));
     }
 
     fn add(&mut self, label: &str, column: usize, row: f64, prefixes: &[&str]) -> Block {

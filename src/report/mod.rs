@@ -126,8 +126,12 @@ impl Page<'_> {
     }
 
     fn summary(&self) -> String {
-        let properties =
-            self.modules.iter().flat_map(|module| &module.report.properties).collect_vec();
+        let reports = self
+            .modules
+            .iter()
+            .map(|module| module.report)
+            .chain(self.pal.and_then(|fit| fit.proof.as_ref()));
+        let properties = reports.flat_map(|report| &report.properties).collect_vec();
         let passed = properties.iter().filter(|property| property.verdict == Verdict::Pass).count();
         format!(
             "{passed} of {} properties hold, each enumerated or proved on the gates.",
@@ -139,7 +143,11 @@ impl Page<'_> {
         let counts = faults.counts;
         let rows = [
             ("Masked", counts.masked, "No output ever changes"),
-            ("Corrected", counts.corrected, "Data is always right; a flag can change"),
+            (
+                "Corrected",
+                counts.corrected,
+                "Data is always right; a flag, or an output that is outvoted, can change",
+            ),
             ("Detected", counts.detected, "Data can be wrong, but only while a flag is raised"),
             (
                 "Silent",

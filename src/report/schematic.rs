@@ -37,6 +37,8 @@ struct Symbol {
     outline: &'static str,
     is_inverting: bool,
     text: &'static str,
+    /// Where they differ in role: each letter with its height.
+    pins: Vec<(char, i32)>,
     name: String,
     risk: Risk,
 }
@@ -45,6 +47,7 @@ struct Label {
     at: Point,
     text: String,
     anchor: &'static str,
+    risk: Risk,
 }
 
 struct Grid<'a> {
@@ -98,14 +101,19 @@ impl<'a> Grid<'a> {
     fn channel(&self, column: usize) -> Vec<(Net, Vec<i32>)> {
         let gates = self.netlist.nodes().filter(|(net, _)| self.columns[net.index()] == column);
         let pins = gates.flat_map(|(net, node)| {
-            let (count, y) = (node.pins().len() as i32, self.y(net));
+            let (count, y) = (node.pins().len(), self.y(net));
             node.pins()
                 .into_iter()
                 .zip(0..)
-                .map(move |(pin, index)| (pin, y + (2 * index + 1 - count) * 8.min(16 / count)))
+                .map(move |(pin, index)| (pin, y + pin_offset(index, count)))
         });
         pins.into_group_map().into_iter().sorted().collect()
     }
+}
+
+fn pin_offset(index: i32, count: usize) -> i32 {
+    let count = count as i32;
+    (2 * index + 1 - count) * 8.min(16 / count)
 }
 
 impl Schematic {
@@ -175,15 +183,12 @@ impl Schematic {
                 at: Point { x: right + 6, ..at },
                 text: ports.join(", "),
                 anchor: "start",
+                risk: Risk::None,
             }));
+            let risk = risks.get(name.as_str()).copied().unwrap_or_default();
             let text = match node {
                 Node::Gate(_) | Node::FlipFlop(_) => {
-                    drawing.symbols.push(Symbol::of(
-                        node,
-                        at,
-                        name,
-                        risks.get(name.as_str()).copied().unwrap_or_default(),
-                    ));
+                    drawing.symbols.push(Symbol::of(node, at, name, risk));
                     continue;
                 }
                 Node::Constant(value) => u8::from(*value).to_string(),
@@ -193,6 +198,7 @@ impl Schematic {
                 at: Point { x: at.x + GATE - 6, ..at },
                 text,
                 anchor: "end",
+                risk,
             });
         }
         let widest = drawing.labels.iter().map(|label| label.text.len() as i32).max()?;
@@ -219,6 +225,20 @@ impl Symbol {
         };
         let is_inverting =
             matches!(kind, Some(GateKind::Nand | GateKind::Nor | GateKind::Xnor | GateKind::Not));
-        Self { at, outline, is_inverting, text, name: name.to_owned(), risk }
+        let roles = match node {
+            Node::FlipFlop(own) => ['D']
+                .into_iter()
+                .chain(own.enable.map(|_| 'E'))
+                .chain(own.reset.map(|_| 'R'))
+                .collect(),
+            _ if kind == Some(GateKind::Mux) => vec!['S', '1', '0'],
+            _ => Vec::new(),
+        };
+        let pins = roles
+            .iter()
+            .zip(0..)
+            .map(|(&role, index)| (role, pin_offset(index, roles.len())))
+            .collect();
+        Self { at, outline, is_inverting, text, pins, name: name.to_owned(), risk }
     }
 }

@@ -42,7 +42,10 @@ impl XMasking {
 impl fmt::Display for XMasking {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.masked {
-            true => write!(f, "One unknown (X) replica is masked gate by gate."),
+            true => write!(
+                f,
+                "One unknown (X) replica is masked gate by gate, while all the others vote alike."
+            ),
             false => write!(f, "An unknown (X) is not masked on {}.", list(&self.leaking)),
         }
     }

@@ -125,8 +125,8 @@ fn galette_assembles_our_galasm_text_to_the_same_functions() {
         folder.write("ours.v", &ours);
         folder.write("theirs.v", &theirs);
         let hide = hidden.map(|port| format!("delete -port w:{port}; ")).join("");
-        folder.yosys(&format!("read_verilog theirs.v; {hide}write_verilog shown.v"));
-        folder.outvote("equiv ours.v shown.v").exits(0);
+        folder.yosys(&format!("read_verilog theirs.v; proc; {hide}write_json shown.json"));
+        folder.outvote("equiv ours.v shown.json").exits(0);
     });
 }
 

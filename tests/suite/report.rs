@@ -70,3 +70,13 @@ fn the_pal_fit_and_the_fpga_figures_are_shown() {
     );
     assert!([" of 5280", "yosys: Yosys", "bitstream.bin"].iter().all(|text| page.contains(text)));
 }
+
+#[test]
+fn a_reset_that_is_a_single_point_of_failure_is_marked_and_no_safety_is_claimed() {
+    let page = page(
+        &Folder::with("d.toml", "[[cell]]\nkind = \"majority\"\nregister = \"sync-reset\"\n"),
+        "d.toml",
+    );
+    let label = page.split("<text ").find(|label| label.contains(">rst</text>")).unwrap();
+    assert!(label.starts_with("class=\"single\"") && !page.contains("Safety"));
+}

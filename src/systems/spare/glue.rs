@@ -62,7 +62,12 @@ pub(in crate::systems) fn properties(
     };
     let misreports = differs.into_iter().enumerate().map(&mut misreport).collect_vec();
     Ok(vec![
-        m.never("masking", "y is right while most seats are".to_owned(), &[misvote], budget),
+        m.never(
+            "masking",
+            "y is right while most seats hold a right word".to_owned(),
+            &[misvote],
+            budget,
+        ),
         m.never(
             "detection",
             "each bit of differs is its processor's line against y".to_owned(),
