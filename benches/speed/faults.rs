@@ -41,7 +41,7 @@ fn random_circuit() -> String {
     let mut tree = |bit: usize| {
         let [a, b, c, d, e] = [(); 5].map(|()| random.usize(..FLIP_FLOPS));
         format!(
-            "a{bit} = NAND(q{a}, q{b})\nb{bit} = NOR(q{c}, i{})\nc{bit} = NAND(q{d}, q{e})\nd{bit} = OR(a{bit}, b{bit})\ne{bit} = NAND(c{bit}, d{bit})\nq{bit} = DFF(e{bit})\n",
+            "a{bit} = NAND(q{a}, q{b})\nb{bit} = NOR(q{c}, i{})\nc{bit} = OR(q{d}, q{e})\nd{bit} = OR(a{bit}, b{bit})\ne{bit} = NAND(c{bit}, d{bit})\nq{bit} = DFF(e{bit})\n",
             bit % 32
         )
     };

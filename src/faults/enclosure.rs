@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::judge::Harm;
@@ -75,7 +76,14 @@ impl<'a> Encloser<'a> {
         loose: &BTreeSet<Net>,
         budget: &Budget,
     ) -> Option<BTreeSet<Net>> {
-        let (faulty, _) = self.prover.cycle_with(faults, loose, |graph| graph.add_input());
+        // A lone value is either right, which does nothing, or inverted, which a voter's gates fold away.
+        let (faulty, _) = match (faults, loose.iter().exactly_one()) {
+            ([], Ok(&net)) => self
+                .prover
+                .cycle(&[Fault { site: Site::Net(net), effect: Effect::Upset }], &BTreeSet::new()),
+            _ if loose.is_empty() => self.prover.cycle(faults, loose),
+            _ => self.prover.cycle_with(faults, loose, |graph| graph.add_input()),
+        };
         if loose.len() > MAX_SPREAD
             || !self.prover.never(Harm::OutputChanged, &faulty, budget).is_proved()
         {

@@ -13,10 +13,11 @@ use super::simulate::Witness;
 use crate::logic::{Frame, Graph, Lit, Machine};
 use crate::netlist::{Fault, Net};
 use crate::options::Budget;
-use crate::prove::{Outcome, around, equal_latches, prove_never};
+use crate::prove::{Outcome, around, equal_latches, prove_never, try_sat};
 
 /// A fault that can reach more flip-flops than this is left to the exact method.
 pub(super) const MAX_SPREAD: usize = 256;
+const GROUP_CONFLICTS: u64 = 200;
 /// In a larger circuit, only flip-flops that are built alike are found to be equal.
 const MAX_PROVED_LATCHES: usize = 1000;
 
@@ -127,28 +128,31 @@ impl<'a> Prover<'a> {
     /// Those of `next` that are not proved to be right after all. None if there are too many.
     pub fn differing(&mut self, next: Differences, budget: &Budget) -> Option<BTreeSet<Net>> {
         let differs = |(net, lit)| (net, self.graph.xor(lit, self.sound.next(net)));
-        let (mut open, mut found) = (next.into_iter().map(differs).collect_vec(), BTreeSet::new());
-        while !open.is_empty() {
-            let any = self.graph.any(open.iter().map(|&(_, lit)| lit));
-            let (before, words) = (
-                found.len(),
-                match prove_never(&self.graph, any, budget) {
-                    Outcome::Proved(_) => break,
-                    Outcome::Refuted(vector, _) => {
-                        Some(self.graph.simulate(&around(&vector, found.len())))
-                    }
-                    Outcome::Open(_) => None,
-                },
-            );
-            let is_shown = |&mut (_, lit): &mut (Net, Lit)| {
-                words.as_ref().is_none_or(|words| lit.word(words) != 0)
+        let (mut groups, mut found) =
+            (vec![next.into_iter().map(differs).collect_vec()], BTreeSet::new());
+        // One question mostly settles a whole group. A hard one is asked again of each member.
+        while let Some(mut group) = groups.pop().filter(|_| found.len() <= MAX_SPREAD) {
+            let any = self.graph.any(group.iter().map(|&(_, lit)| lit));
+            let outcome = match group[..] {
+                [] => continue,
+                [_] => Some(prove_never(&self.graph, any, budget)),
+                _ => try_sat(&self.graph, any, GROUP_CONFLICTS, budget),
             };
-            found.extend(open.extract_if(.., is_shown).map(|(net, _)| net));
-            if found.len() == before || found.len() > MAX_SPREAD {
-                return None;
+            match outcome {
+                Some(Outcome::Proved(_)) => {}
+                Some(Outcome::Refuted(vector, _)) if group.len() > 1 => {
+                    let (words, before) =
+                        (self.graph.simulate(&around(&vector, found.len())), group.len());
+                    found.extend(
+                        group.extract_if(.., |(_, lit)| lit.word(&words) != 0).map(|(net, _)| net),
+                    );
+                    groups.push(Some(group).filter(|rest| rest.len() < before)?);
+                }
+                Some(_) => found.extend(group.iter().map(|&(net, _)| net)),
+                None => groups.extend(group.into_iter().map(|member| vec![member])),
             }
         }
-        Some(found)
+        (found.len() <= MAX_SPREAD).then_some(found)
     }
 
     pub fn never(&mut self, harm: Harm, faulty: &Faulty, budget: &Budget) -> Outcome {

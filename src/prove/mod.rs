@@ -108,7 +108,8 @@ pub(crate) fn prove_never(graph: &Graph, bad: Lit, budget: &Budget) -> Outcome {
     try_sat(graph, bad, 5_000, budget).unwrap_or_else(|| prove(graph, &[Claim::never(bad)], budget))
 }
 
-fn try_sat(graph: &Graph, bad: Lit, conflicts: u64, budget: &Budget) -> Option<Outcome> {
+/// None if it takes more than this many conflicts.
+pub(crate) fn try_sat(graph: &Graph, bad: Lit, conflicts: u64, budget: &Budget) -> Option<Outcome> {
     if bad == Lit::FALSE {
         return Some(Outcome::Proved(Evidence::default()));
     }
