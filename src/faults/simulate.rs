@@ -29,6 +29,8 @@ pub(super) struct Batch {
     circuit: Lanes,
     /// Inputs: the right outputs, the faulty ones. Roots: each kind of harm.
     judge: Lanes,
+    /// The lanes that have faults.
+    faulty: Block,
     free: usize,
     outputs: usize,
     initial: Vec<bool>,
@@ -62,6 +64,7 @@ impl Batch {
         let circuit = Lanes::new(
             &graph,
             &[faulty.outputs.clone(), sound.next_state(&faulty)].concat(),
+            sets.len() + 1,
             budget,
         );
 
@@ -69,10 +72,13 @@ impl Batch {
         let [right, wrong] = [(); 2].map(|()| graph.add_inputs(outputs));
         let harms = setup.judge.harms(&mut graph, &right, &wrong);
         let effect = sets[0][0].effect;
-        let judge = Lanes::new(&graph, &harms, budget);
+        let judge = Lanes::new(&graph, &harms, sets.len() + 1, budget);
+        let mut faulty = Block::filled(false);
+        (1..=sets.len()).for_each(|lane| faulty.flip(lane));
         let mut batch = Self {
             circuit,
             judge,
+            faulty,
             free: free.len(),
             outputs,
             initial,
@@ -146,7 +152,7 @@ impl Batch {
             }
             ControlFlow::Continue(())
         });
-        apart
+        apart & self.faulty
     }
 
     fn state(&self) -> &[Block] {
@@ -154,7 +160,7 @@ impl Batch {
     }
 
     fn harmed(&self, harm: Harm) -> Block {
-        self.judge.root(harm as usize)
+        self.judge.root(harm as usize) & self.faulty
     }
 
     fn strike(&mut self) {

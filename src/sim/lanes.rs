@@ -1,4 +1,4 @@
-//! Runs a graph on 2048 vectors at once, each in a lane of its own.
+//! Runs a graph on up to 2048 vectors at once, each in a lane of its own.
 
 use fearless_simd::Level;
 
@@ -11,14 +11,23 @@ pub(crate) struct Lanes {
     level: Level,
     native: Option<Native>,
     memory: Vec<Block>,
+    /// The lanes beyond these may be skipped.
+    lanes: usize,
 }
 
 impl Lanes {
-    pub fn new(graph: &Graph, roots: &[Lit], budget: &Budget) -> Self {
+    /// Only the first `lanes` lanes of any result mean something.
+    pub fn new(graph: &Graph, roots: &[Lit], lanes: usize, budget: &Budget) -> Self {
         let inputs: Vec<usize> = (0..graph.inputs().len()).collect();
         let code = Code::compile(graph, roots, &inputs, &vec![0; graph.terms().len()]);
         let native = Native::compile(&code, budget.simd());
-        Self { memory: vec![Block::filled(false); code.slots], native, code, level: budget.level() }
+        Self {
+            memory: vec![Block::filled(false); code.slots],
+            lanes,
+            native,
+            code,
+            level: budget.level(),
+        }
     }
 
     /// By its position among the graph's inputs. It keeps its value from run to run.
@@ -28,7 +37,7 @@ impl Lanes {
 
     pub fn run(&mut self) {
         match &self.native {
-            Some(native) => native.run(0, &mut self.memory),
+            Some(native) => native.run(0, &mut self.memory, self.lanes),
             None => execute(self.level, &self.code.operations, &mut self.memory),
         }
     }
@@ -46,12 +55,11 @@ impl Lanes {
             .collect();
         let mut saved = saved.iter();
         for (root, target) in roots.iter().zip(targets.clone()) {
-            let value = if is_target(root.slot) {
-                saved.next().expect("it was saved")
-            } else {
-                &self.memory[root.slot as usize]
+            let (target, value) = match self.memory.get_disjoint_mut([target, root.slot as usize]) {
+                Ok([target, value]) if !is_target(root.slot) => (target, &*value),
+                _ => (&mut self.memory[target], saved.next().expect("it was saved")),
             };
-            self.memory[target] = *value ^ Block::filled(root.is_inverted);
+            target.copy_lanes(value, root.is_inverted, self.lanes);
         }
     }
 

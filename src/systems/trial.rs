@@ -96,8 +96,11 @@ impl System {
             .dedup()
             .collect_vec();
         let batch = |_: &mut (), &seed: &u64| {
-            let (mut lanes, mut random, mut failed) =
-                (Lanes::new(&graph, &roots, &budget), fastrand::Rng::with_seed(seed), Vec::new());
+            let (mut lanes, mut random, mut failed) = (
+                Lanes::new(&graph, &roots, Block::LANES, &budget),
+                fastrand::Rng::with_seed(seed),
+                Vec::new(),
+            );
             for done in (0..=decisions).take_while(|_| !budget.is_spent()) {
                 (0..errs.len()).for_each(|processor| {
                     *lanes.input(processor) = erring(rate.get() * decision.get(), &mut random)

@@ -38,6 +38,15 @@ impl Block {
         self.0.as_flattened_mut()[lane / 64] ^= 1 << (lane % 64);
     }
 
+    /// Takes at least the first `lanes` lanes of `source`, or of its complement.
+    #[inline(always)]
+    pub fn copy_lanes(&mut self, source: &Self, is_inverted: bool, lanes: usize) {
+        let mask = u64::from(is_inverted).wrapping_neg();
+        for (own, source) in self.0.iter_mut().zip(&source.0).take(lanes.div_ceil(512)) {
+            *own = source.map(|word| word ^ mask);
+        }
+    }
+
     /// The lanes that hold a 1.
     pub fn ones(self) -> impl Iterator<Item = usize> {
         (0..Self::LANES / 64).flat_map(move |index| {

@@ -21,6 +21,9 @@ pub(crate) struct Code {
 }
 
 impl Code {
+    /// The last slots are left for values within an operation.
+    pub(super) const SCRATCH: usize = 3;
+
     /// `inputs` gives the order of the graph's inputs in the slots, and `levels` is for each node.
     pub fn compile(graph: &Graph, roots: &[Lit], inputs: &[usize], levels: &[Level]) -> Self {
         let cuts = mapping::cover(graph, roots, levels);
@@ -69,7 +72,7 @@ impl Code {
             operations,
             levels,
             roots: roots.iter().map(root).collect(),
-            slots: slots.count as usize,
+            slots: slots.count as usize + Self::SCRATCH,
             lasting,
         }
     }

@@ -80,7 +80,7 @@ fn run_with<S: fearless_simd::Simd>(
             *block = Block::filled(step >> bit & 1 == 1);
         }
         if let Some(native) = native {
-            native.run(tail, memory);
+            native.run(tail, memory, Block::LANES);
         } else {
             for operation in &program.code.operations[tail..] {
                 apply(simd, operation, memory);

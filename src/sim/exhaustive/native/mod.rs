@@ -1,15 +1,19 @@
-//! Turns code into AVX-512 instructions. They keep values in registers, and have no branches to
-//! mispredict, which is where the interpreter loses most of its time.
+//! Turns code into AVX-512 or AVX2 instructions. They keep values in registers, and have no branches
+//! to mispredict, which is where the interpreter loses most of its time.
 
 mod assembler;
+mod formulas;
 mod registers;
+mod select;
+#[cfg(test)]
+mod tests;
 
 use memmap2::{Mmap, MmapMut};
 
-use super::block::{Block, VECTORS};
+use super::block::Block;
 use super::code::Code;
 use super::{Simd, kernel};
-use assembler::Assembler;
+use assembler::{Assembler, Bank};
 
 /// Offsets of slots must fit 31 bits.
 const MAX_SLOTS: usize = 1 << 22;
@@ -18,31 +22,25 @@ pub(crate) struct Native {
     instructions: Mmap,
     /// For each operation that starts a level, and for the end, where its instructions start.
     entries: Vec<Option<usize>>,
+    bank: Bank,
     slots: usize,
 }
 
 impl Native {
     /// None for other instruction sets, or where the system allows no generated code.
     pub fn compile(code: &Code, simd: Simd) -> Option<Self> {
-        let level = simd.level().filter(|_| {
-            cfg!(target_arch = "x86_64") && simd == Simd::Avx512 && code.slots < MAX_SLOTS
-        })?;
-        let (mut assembler, mut entries, mut first) =
-            (Assembler::default(), vec![None; code.operations.len() + 1], 0);
-        for alike in code.levels.chunk_by(|a, b| a == b) {
-            entries[first] = Some(assembler.bytes().len());
-            registers::translate(
-                &code.operations[first..][..alike.len()],
-                code.lasting,
-                &mut assembler,
-            );
-            first += alike.len();
-        }
-        entries[first] = Some(assembler.bytes().len());
-        assembler.finish();
+        let bank = match simd {
+            _ if !cfg!(target_arch = "x86_64") || code.slots >= MAX_SLOTS => return None,
+            Simd::Avx512 => Bank::Zmm,
+            Simd::Avx2 => Bank::Ymm,
+            _ => return None,
+        };
+        let level = simd.level()?;
+        let (assembler, entries) = assemble(code, bank);
         let mut pages = MmapMut::map_anon(assembler.bytes().len()).ok()?;
         pages.copy_from_slice(assembler.bytes());
-        let native = Self { instructions: pages.make_exec().ok()?, entries, slots: code.slots };
+        let native =
+            Self { instructions: pages.make_exec().ok()?, entries, bank, slots: code.slots };
 
         // A wrong pass must not come from here, so it has to agree with the interpreter first.
         let mut random = fastrand::Rng::with_seed(0);
@@ -50,7 +48,7 @@ impl Native {
             .map(|_| Block(std::array::from_fn(|_| std::array::from_fn(|_| random.u64(..)))));
         let mut own: Vec<Block> = noise.collect();
         let mut interpreted = own.clone();
-        native.run(0, &mut own);
+        native.run(0, &mut own, Block::LANES);
         kernel::execute(level, &code.operations, &mut interpreted);
         let agrees =
             own.iter().zip(interpreted).take(code.lasting as usize).all(|(&a, b)| !(a ^ b).any());
@@ -58,20 +56,36 @@ impl Native {
         agrees.then_some(native)
     }
 
-    /// Runs the operations from `first`, which starts a level.
+    /// Runs the operations from `first`, which starts a level, in at least the first `lanes` lanes.
     #[allow(unsafe_code, reason = "generated instructions can be called in no other way")]
     #[inline(always)]
-    pub fn run(&self, first: usize, memory: &mut [Block]) {
+    pub fn run(&self, first: usize, memory: &mut [Block], lanes: usize) {
         let entry = &self.instructions[self.entries[first].expect("the start of a level")..];
-        assert!(memory.len() >= self.slots);
+        assert!(memory.len() >= self.slots && lanes <= Block::LANES);
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: the processor has AVX-512, and `entry` leads through whole instructions to a return.
-        // They change only vector registers, which this convention lets a callee clobber, and one
-        // aligned vector in each of the first `slots` blocks of `memory`, which is borrowed mutably.
+        // SAFETY: the processor has the instruction set, and `entry` leads through whole instructions
+        // to a return. They change only vector registers, which this convention lets a callee clobber,
+        // and aligned vectors within the first `slots` blocks of `memory`, which is borrowed mutably.
         unsafe {
-            let function: extern "sysv64" fn(*mut [u64; 8]) = std::mem::transmute(entry.as_ptr());
-            (0..VECTORS)
-                .for_each(|vector| function(memory.as_mut_ptr().cast::<[u64; 8]>().add(vector)));
+            let function: extern "sysv64" fn(*mut u8) = std::mem::transmute(entry.as_ptr());
+            for offset in (0..lanes.div_ceil(8)).step_by(self.bank.bytes()) {
+                function(memory.as_mut_ptr().cast::<u8>().add(offset));
+            }
         }
     }
+}
+
+/// Also gives the entries.
+fn assemble(code: &Code, bank: Bank) -> (Assembler, Vec<Option<usize>>) {
+    let mut assembler = Assembler::new(bank, code.lasting);
+    let (mut entries, mut first) = (vec![None; code.operations.len() + 1], 0);
+    let scratch = (code.slots - Code::SCRATCH) as u32;
+    for alike in code.levels.chunk_by(|a, b| a == b) {
+        entries[first] = Some(assembler.bytes().len());
+        select::translate(&code.operations[first..][..alike.len()], scratch, &mut assembler);
+        first += alike.len();
+    }
+    entries[first] = Some(assembler.bytes().len());
+    assembler.finish();
+    (assembler, entries)
 }

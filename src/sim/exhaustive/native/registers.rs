@@ -3,126 +3,100 @@
 use rustc_hash::FxHashMap;
 
 use super::assembler::{Assembler, Register, Source};
-use crate::sim::exhaustive::operation::{Operation, TABLES, reordered};
 
-const NEVER: usize = usize::MAX;
-/// The slot of an operand that makes no difference.
-const UNUSED: u32 = 0;
+/// The next use of a value that is not read again.
+pub(super) const NEVER: usize = usize::MAX;
+
+/// The slots of one instruction.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Access<const N: usize> {
+    pub operands: [u32; N],
+    pub target: u32,
+}
 
 #[derive(Debug, Clone, Copy)]
 struct Content {
     slot: u32,
-    /// The operation that reads it next.
+    /// The instruction that reads it next.
     next_use: usize,
     /// Whether the slot in memory is out of date.
     is_dirty: bool,
 }
 
-struct Registers<'a> {
-    contents: [Option<Content>; 32],
-    assembler: &'a mut Assembler,
+pub(super) struct Registers<'a> {
+    contents: Vec<Option<Content>>,
+    /// A bit for each register that the present instruction needs.
+    busy: u32,
+    pub assembler: &'a mut Assembler,
 }
 
-/// Results in slots below `lasting` reach memory. The others are read only by these operations.
-pub(super) fn translate(operations: &[Operation], lasting: u32, assembler: &mut Assembler) {
-    let mut registers = Registers { contents: [None; 32], assembler };
-    for (operation, (uses, result_use)) in operations.iter().zip(next_uses(operations)) {
-        let result = registers.compute(operation, uses);
-        let is_lasting = operation.target < lasting;
-        if is_lasting {
-            registers.assembler.store(operation.target, result);
+/// `compute` is given an instruction's number and the next use of each operand. It assembles the
+/// instruction, and says which register has the result. Results in lasting slots reach memory.
+pub(super) fn allocate<const N: usize>(
+    accesses: &[Access<N>],
+    assembler: &mut Assembler,
+    compute: impl Fn(&mut Registers, usize, [usize; N]) -> Register,
+) {
+    let contents = vec![None; assembler.bank.registers().into()];
+    let mut registers = Registers { contents, busy: 0, assembler };
+    for (index, (access, (uses, next_use))) in accesses.iter().zip(next_uses(accesses)).enumerate()
+    {
+        let held = access.operands.iter().filter_map(|&slot| registers.find(slot));
+        registers.busy = held.fold(0, |busy, register| busy | 1 << register);
+        let result = compute(&mut registers, index, uses);
+        for (slot, next_use) in access.operands.into_iter().zip(uses) {
+            if let Some(register) = registers.find(slot) {
+                let content = &mut registers.contents[usize::from(register)];
+                *content =
+                    content.map(|old| Content { next_use, ..old }).filter(|_| next_use != NEVER);
+            }
+        }
+        let (slot, is_dirty) = (access.target, access.target >= registers.assembler.lasting);
+        if !is_dirty {
+            registers.assembler.store(slot, result);
         }
         registers.contents[usize::from(result)] =
-            Some(Content { slot: operation.target, next_use: result_use, is_dirty: !is_lasting });
-        registers
-            .contents
-            .iter_mut()
-            .for_each(|content| _ = content.take_if(|content| content.next_use == NEVER));
+            (next_use != NEVER).then_some(Content { slot, next_use, is_dirty });
     }
 }
 
-/// For each operation, when each of its operands is read again, and when its result is read.
-fn next_uses(operations: &[Operation]) -> Vec<([usize; 3], usize)> {
+/// For each instruction, when each of its operands is read again, and when its result is read.
+fn next_uses<const N: usize>(accesses: &[Access<N>]) -> Vec<([usize; N], usize)> {
     let mut next = FxHashMap::default();
-    let mut uses = Vec::from_iter(operations.iter().enumerate().rev().map(|(index, operation)| {
-        let result = next.remove(&operation.target).unwrap_or(NEVER);
-        (operation.operands.map(|slot| next.insert(slot, index).unwrap_or(NEVER)), result)
+    let mut uses = Vec::from_iter(accesses.iter().enumerate().rev().map(|(index, access)| {
+        let result = next.remove(&access.target).unwrap_or(NEVER);
+        let operands = access.operands.map(|slot| next.get(&slot).copied().unwrap_or(NEVER));
+        next.extend(access.operands.map(|slot| (slot, index)));
+        (operands, result)
     }));
     uses.reverse();
     uses
 }
 
 impl Registers<'_> {
-    /// Gives the register that holds the result.
-    fn compute(&mut self, operation: &Operation, uses: [usize; 3]) -> Register {
-        let slots = operation.operands;
-        let held = slots.map(|slot| self.find(slot));
-        // The first operand is overwritten, so it is best one that ends here. Only the last may be in memory.
-        let rank = |&pin: &usize| match (held[pin], uses[pin] == NEVER) {
-            _ if slots[pin] == UNUSED => 3,
-            (Some(_), true) => 0,
-            (None, true) => 1,
-            _ => 2,
-        };
-        let a = (0..3).min_by_key(rank).expect("three operands");
-        let (b, c) = if held[(a + 1) % 3].is_some() || slots[(a + 1) % 3] == UNUSED {
-            ((a + 1) % 3, (a + 2) % 3)
-        } else {
-            ((a + 2) % 3, (a + 1) % 3)
-        };
-
-        let mut busy = held.iter().flatten().fold(0u32, |busy, register| busy | 1 << register);
-        let result = held[a].filter(|_| uses[a] == NEVER).unwrap_or_else(|| {
-            let copy = self.claim(&mut busy);
-            self.assembler.load(copy, held[a].map_or(Source::Slot(slots[a]), Source::Register));
-            copy
-        });
-        let mut fetch = |pin: usize| match held[pin] {
-            _ if slots[pin] == UNUSED => result,
-            Some(register) => register,
-            None => {
-                let register = self.claim(&mut busy);
-                self.assembler.load(register, Source::Slot(slots[pin]));
-                self.contents[usize::from(register)] =
-                    Some(Content { slot: slots[pin], next_use: NEVER, is_dirty: false });
-                register
-            }
-        };
-        let second = fetch(b);
-        let third = if held[c].is_none() && uses[c] == NEVER {
-            Source::Slot(slots[c])
-        } else {
-            Source::Register(fetch(c))
-        };
-        self.assembler.ternary(
-            result,
-            second,
-            third,
-            reordered(TABLES[usize::from(operation.function)], [c, b, a]),
-        );
-        for (slot, next_use) in slots.into_iter().zip(uses) {
-            self.contents
-                .iter_mut()
-                .flatten()
-                .filter(|content| content.slot == slot)
-                .for_each(|content| content.next_use = next_use);
-        }
-        result
+    pub fn find(&self, slot: u32) -> Option<Register> {
+        let holds = |content: &Option<Content>| content.is_some_and(|content| content.slot == slot);
+        self.contents.iter().position(holds).map(|register| register as Register)
     }
 
-    fn find(&self, slot: u32) -> Option<Register> {
-        (0..32).find(|&register| {
-            self.contents[usize::from(register)].is_some_and(|content| content.slot == slot)
+    /// The register that holds `slot`, which is loaded if none does.
+    pub fn fetch(&mut self, slot: u32) -> Register {
+        self.find(slot).unwrap_or_else(|| {
+            let register = self.claim();
+            self.assembler.load(register, Source::Slot(slot));
+            self.contents[usize::from(register)] =
+                Some(Content { slot, next_use: NEVER, is_dirty: false });
+            register
         })
     }
 
-    /// An empty register that is not `busy`, and now is.
-    fn claim(&mut self, busy: &mut u32) -> Register {
+    /// An empty register that is not busy, and now is.
+    pub fn claim(&mut self) -> Register {
         let needed_at = |&register: &Register| {
             self.contents[usize::from(register)].map_or(NEVER, |content| content.next_use)
         };
-        let register = (0..32)
-            .filter(|register| *busy >> register & 1 == 0)
+        let register = (0..self.assembler.bank.registers())
+            .filter(|register| self.busy >> register & 1 == 0)
             .max_by_key(needed_at)
             .expect("at most six are busy");
         if let Some(evicted) =
@@ -130,7 +104,7 @@ impl Registers<'_> {
         {
             self.assembler.store(evicted.slot, register);
         }
-        *busy |= 1 << register;
+        self.busy |= 1 << register;
         register
     }
 }

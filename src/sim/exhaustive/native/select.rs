@@ -1,0 +1,84 @@
+//! Chooses the instructions for each operation, and which operand goes where.
+
+use itertools::Itertools;
+
+use super::assembler::{Assembler, Bank, Logic, Register, Source};
+use super::formulas::{self, Gate};
+use super::registers::{Access, NEVER, Registers, allocate};
+use crate::sim::exhaustive::operation::{Operation, TABLES, reordered};
+
+/// The slot of an operand that makes no difference.
+const UNUSED: u32 = 0;
+
+/// The slots from `scratch` on may be used for inner values.
+pub(super) fn translate(operations: &[Operation], scratch: u32, assembler: &mut Assembler) {
+    match assembler.bank {
+        Bank::Zmm => {
+            let access = |&Operation { operands, target, .. }| Access { operands, target };
+            allocate(
+                &operations.iter().map(access).collect_vec(),
+                assembler,
+                |registers, at, uses| ternary(registers, &operations[at], uses),
+            );
+        }
+        Bank::Ymm => {
+            let gates = formulas::gates(operations, scratch);
+            let access = |&Gate { operands, target, .. }| Access { operands, target };
+            allocate(&gates.iter().map(access).collect_vec(), assembler, |registers, at, uses| {
+                binary(registers, &gates[at], uses)
+            });
+        }
+    }
+}
+
+/// Only the second operand may be in memory.
+fn binary(registers: &mut Registers, gate: &Gate, uses: [usize; 2]) -> Register {
+    let slots = gate.operands;
+    let urgency = |pin: usize| (registers.find(slots[pin]).is_none(), uses[pin]);
+    let (a, b) =
+        if gate.logic != Logic::AndNot && urgency(1) < urgency(0) { (1, 0) } else { (0, 1) };
+    let first = registers.fetch(slots[a]);
+    let held = registers.find(slots[b]);
+    let ending = [(Some(first), uses[a]), (held, uses[b])]
+        .into_iter()
+        .find_map(|(register, next_use)| register.filter(|_| next_use == NEVER));
+    let result = ending.unwrap_or_else(|| registers.claim());
+    let second = held.map_or(Source::Slot(slots[b]), Source::Register);
+    registers.assembler.binary(gate.logic, result, first, second);
+    result
+}
+
+/// The first operand is overwritten, so it is best one that ends here. Only the last may be in memory.
+fn ternary(registers: &mut Registers, operation: &Operation, uses: [usize; 3]) -> Register {
+    let slots = operation.operands;
+    let held = slots.map(|slot| registers.find(slot));
+    let rank = |&pin: &usize| match (held[pin], uses[pin] == NEVER) {
+        _ if slots[pin] == UNUSED => 3,
+        (Some(_), true) => 0,
+        (None, true) => 1,
+        _ => 2,
+    };
+    let a = (0..3).min_by_key(rank).expect("three operands");
+    let (b, c) = if held[(a + 1) % 3].is_some() || slots[(a + 1) % 3] == UNUSED {
+        ((a + 1) % 3, (a + 2) % 3)
+    } else {
+        ((a + 2) % 3, (a + 1) % 3)
+    };
+
+    let result = held[a].filter(|_| uses[a] == NEVER).unwrap_or_else(|| {
+        let copy = registers.claim();
+        registers.assembler.load(copy, held[a].map_or(Source::Slot(slots[a]), Source::Register));
+        copy
+    });
+    let mut fetch =
+        |pin: usize| if slots[pin] == UNUSED { result } else { registers.fetch(slots[pin]) };
+    let second = fetch(b);
+    let third = if held[c].is_none() && uses[c] == NEVER {
+        Source::Slot(slots[c])
+    } else {
+        Source::Register(fetch(c))
+    };
+    let table = reordered(TABLES[usize::from(operation.function)], [c, b, a]);
+    registers.assembler.ternary(result, second, third, table);
+    result
+}
