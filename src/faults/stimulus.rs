@@ -58,8 +58,11 @@ fn from_csv(
     for row in rows {
         let value = |(port, &column): (&Port, &usize)| {
             let cell = row.cell(column);
-            let is_prefixed = cell.contains(['x', 'X', 'b', 'B', '\'']);
-            let bits = if is_prefixed { cell.parse::<Bits>() } else { format!("0b{cell}").parse() };
+            let bits = match cell {
+                "0" | "1" => Ok(Bits::from(cell == "1")),
+                _ if cell.contains(['x', 'X', 'b', 'B', '\'']) => cell.parse(),
+                _ => format!("0b{cell}").parse(),
+            };
             bits.ok().and_then(|bits| bits.resized(port.width())).ok_or_else(|| {
                 let error =
                     Error::new(format!("`{cell}` is no value for `{}`", port.declaration()))
