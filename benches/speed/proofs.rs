@@ -10,8 +10,10 @@ pub fn run(bench: &Bench) {
     let medians = [3, 5].map(|n| ("median", format!("--n {n} --width 16"), "v"));
     let styles = ["small", "shallow", "mux"]
         .map(|style| ("majority", format!("--n 255 --style {style}"), "v"));
-    let largest = ("majority", "--n 1001".to_owned(), "bench");
-    for (kind, size, extension) in words.into_iter().chain(medians).chain(styles).chain([largest]) {
+    let largest =
+        [("majority", "--n 1001"), ("word-voter", "--width 4096"), ("median", "--width 128")]
+            .map(|(kind, size)| (kind, size.to_owned(), "bench"));
+    for (kind, size, extension) in words.into_iter().chain(medians).chain(styles).chain(largest) {
         let file = format!("cell.{extension}");
         bench.outvote(&format!("gen {kind} {size} -o {file}"));
         row(bench, &format!("`{kind} {size}`"), &file, kind);

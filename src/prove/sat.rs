@@ -34,7 +34,15 @@ pub(crate) struct Sat {
 
 impl Sat {
     pub fn new(budget: &Budget) -> Self {
-        let mut solver = Solver::new();
+        Self::of(Solver::new(), budget)
+    }
+
+    /// For thousands of easy questions, each of which would have to undo any preprocessing.
+    pub fn plain(budget: &Budget) -> Self {
+        Self::of(Solver::with_config("plain").expect("the solver has this configuration"), budget)
+    }
+
+    fn of(mut solver: Solver<Watch>, budget: &Budget) -> Self {
         let deadline = Instant::now().checked_add(budget.remaining());
         solver.set_callbacks(Some(Watch { deadline }));
         Self { solver, variables: FxHashMap::default() }

@@ -18,6 +18,7 @@ const QUICK_SHARE: u64 = 10;
 /// A solver spends time on every variable that it holds, so a full one is replaced.
 const SWEEP_VARIABLES: usize = 3000;
 const CALLS_PER_SOLVER: usize = 100;
+const MANY_CLAIMS: usize = 500;
 
 pub(super) struct SatEngine<'a> {
     goal: &'a Goal,
@@ -32,7 +33,11 @@ pub(super) struct SatEngine<'a> {
 impl<'a> SatEngine<'a> {
     pub fn new(goal: &'a Goal, budget: &'a Budget) -> Self {
         let open = goal.differences.iter().rev().copied().collect();
-        Self { goal, budget, graph: goal.graph.clone(), open, sat: Sat::new(budget) }
+        Self { goal, budget, graph: goal.graph.clone(), open, sat: Self::solver(goal, budget) }
+    }
+
+    fn solver(goal: &Goal, budget: &Budget) -> Sat {
+        if goal.differences.len() > MANY_CLAIMS { Sat::plain(budget) } else { Sat::new(budget) }
     }
 
     /// Goes on until one claim has taken `conflicts` without an answer.
@@ -67,7 +72,7 @@ impl<'a> SatEngine<'a> {
         if sweep.merges > 0 {
             self.open.iter_mut().for_each(|lit| *lit = lit.mapped(&sweep.copies));
             self.graph = sweep.merged;
-            self.sat = Sat::new(self.budget);
+            self.sat = Self::solver(self.goal, self.budget);
         }
     }
 }
