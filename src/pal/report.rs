@@ -77,6 +77,9 @@ pub struct PalFit {
     pub proof: Option<Report>,
     /// What the builder must know.
     pub notes: Vec<String>,
+    /// What the name of each file starts with.
+    #[serde(skip)]
+    stem: String,
     /// Each with its name.
     #[serde(skip)]
     files: Vec<(String, String)>,
@@ -91,6 +94,7 @@ impl PalFit {
             shortfall: Some(shortfall),
             proof: None,
             notes: Vec::new(),
+            stem: String::new(),
             files: Vec::new(),
         }
     }
@@ -155,6 +159,7 @@ impl PalFit {
             shortfall: None,
             proof: Some(proof),
             notes,
+            stem: stem.clone(),
             files,
         };
         fit.files.push((format!("{stem}_pal.txt"), format!("{GENERATED_MARK}.\n\n{fit:#}\n")));
@@ -162,6 +167,7 @@ impl PalFit {
     }
 
     /// Writes each chip's fuse map and equations, and one page with the pins and the wiring.
+    /// The files of further chips from an earlier fit are removed.
     /// Nothing is written unless the verdict is a pass, or over a file that outvote did not generate.
     pub fn write(&self, directory: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
         let mut outputs = Outputs::new(directory.as_ref());
@@ -170,10 +176,20 @@ impl PalFit {
     }
 
     pub(crate) fn add_files(&self, outputs: &mut Outputs) -> Result<()> {
-        self.files
-            .iter()
-            .filter(|_| self.verdict == Verdict::Pass)
-            .try_for_each(|(name, text)| outputs.add(name.clone(), text.as_str()))
+        if self.verdict != Verdict::Pass {
+            return Ok(());
+        }
+        self.files.iter().try_for_each(|(name, text)| outputs.add(name, text.as_str()))?;
+        // A chip of an earlier, larger fit must not be programmed along with these.
+        let extensions =
+            Dialect::ALL.map(Dialect::extension).into_iter().chain(["jed"]).collect_vec();
+        outputs.retire(|name| {
+            let chip = name.strip_prefix(&format!("{}_u", self.stem));
+            chip.and_then(|rest| rest.split_once('.')).is_some_and(|(number, extension)| {
+                number.parse().is_ok_and(|number: usize| number > self.chips.len())
+                    && extensions.contains(&extension)
+            })
+        })
     }
 
     fn diagram(&self, f: &mut fmt::Formatter<'_>, chip: &ChipUse) -> fmt::Result {
@@ -252,7 +268,7 @@ fn notes(source: &Netlist, device: Device) -> Vec<String> {
         .collect()
 }
 
-/// `{:#}` adds the pin diagrams and the wiring.
+/// `{:#}` adds the pin diagrams and the wiring. It leaves out how the proof went, which differs by machine.
 impl fmt::Display for PalFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(Shortfall { output, needs, available, remedy }) = &self.shortfall {
@@ -298,9 +314,11 @@ impl fmt::Display for PalFit {
             "{}, decoded from the fuse maps and wired together, against the source:",
             counted(self.chips.len(), "chip")
         )?;
-        self.proof
-            .iter()
-            .flat_map(|proof| &proof.properties)
-            .try_for_each(|property| write!(f, "\n{property}"))
+        self.proof.iter().flat_map(|proof| &proof.properties).try_for_each(|property| {
+            match f.alternate() {
+                true => write!(f, "\n  {}: {}", property.verdict, property.statement),
+                false => write!(f, "\n{property}"),
+            }
+        })
     }
 }

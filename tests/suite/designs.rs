@@ -24,8 +24,12 @@ fn the_generated_folder_is_what_the_examples_build() {
         .filter_map(|(name, _)| Some(name.strip_suffix(".toml")?.to_owned()));
     for example in examples {
         let folder = Folder::new();
+        // Unlike the run that made them, since no file may depend on the machine.
         folder
-            .run("outvote", &["build", &format!("{ROOT}/examples/{example}.toml")])
+            .run(
+                "outvote",
+                &["build", &format!("{ROOT}/examples/{example}.toml"), "--simd", "portable"],
+            )
             .exits(0)
             .prints("verdict: pass");
         fs::remove_file(folder.path("build").join(&example).join("report.html")).unwrap();
