@@ -10,7 +10,7 @@ use super::{Build, Design};
 use crate::files::{self, Outputs};
 use crate::reliability::{Comparison, Hours, Rate};
 use crate::report::{self, Diagram, Fingerprint, Page, Picture, Schematic, Section};
-use crate::{Cell, FaultReport, Options, Report, Result, System, SystemKind};
+use crate::{Cell, CellKind, FaultReport, Options, Report, Result, System, SystemKind};
 
 /// For each fault analysis. `faults` gives one all the time that it needs.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -142,9 +142,14 @@ fn cell_section<'a>(
 ) -> Result<Section<'a>> {
     let narrow =
         (cell.spec().width > 1).then(|| cell.options().clone().width(1).build().ok()).flatten();
-    let (shown, scope) = narrow
-        .as_ref()
-        .map_or((cell, "The whole cell."), |narrow| (narrow, "The same cell with a width of 1."));
+    let scope = match cell.spec().kind {
+        _ if narrow.is_none() => "The whole cell.",
+        CellKind::Median | CellKind::WordVoter => {
+            "The same cell with a width of 1. Only at that width is it a bitwise vote."
+        }
+        _ => "The same cell with a width of 1.",
+    };
+    let shown = narrow.as_ref().unwrap_or(cell);
     let netlist = shown.netlist()?;
     let clock = if netlist.clock().is_some() { " The clock is not drawn." } else { "" };
     let is_small = Schematic::of(&netlist, None).is_some();

@@ -93,6 +93,7 @@ fn the_commands_in_the_docs_run() {
     let root = crate::support::ROOT;
     let pages =
         std::fs::read_dir(format!("{root}/docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = pages.filter(|page| page.extension().is_some_and(|extension| extension == "md"));
     for page in pages.chain([format!("{root}/README.md").into()]) {
         let (folder, text) = (Folder::new(), std::fs::read_to_string(&page).unwrap());
         for command in text.lines().filter_map(|line| line.strip_prefix("$ outvote ")) {
