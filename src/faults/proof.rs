@@ -17,7 +17,8 @@ use crate::prove::{Outcome, around, equal_latches, prove_never, try_sat};
 
 /// A fault that can reach more flip-flops than this is left to the exact method.
 pub(super) const MAX_SPREAD: usize = 256;
-const GROUP_CONFLICTS: u64 = 200;
+/// Much less splits the groups of a routed netlist, whose members then take far longer one by one.
+const GROUP_CONFLICTS: u64 = 2000;
 /// In a larger circuit, only flip-flops that are built alike are found to be equal.
 const MAX_PROVED_LATCHES: usize = 1000;
 
