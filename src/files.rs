@@ -94,41 +94,32 @@ pub(crate) fn in_the_way(path: &Path) -> Error {
     error.at(Place::whole(path)).with_help("move it, or write elsewhere with `-o`")
 }
 
-fn is_generated(path: &Path) -> Result<bool> {
-    Ok(String::from_utf8_lossy(&read_bytes(path)?).contains(GENERATED_MARK))
-}
-
 /// Files for one folder, held back until all of them are ready.
 pub(crate) struct Outputs {
     folder: PathBuf,
     files: Vec<(PathBuf, Vec<u8>)>,
-    retired: Vec<PathBuf>,
 }
 
 impl Outputs {
     pub fn new(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), files: Vec::new(), retired: Vec::new() }
+        Self { folder: folder.to_owned(), files: Vec::new() }
     }
 
     /// Refuses to replace a file that was not generated.
     pub fn add(&mut self, name: impl AsRef<Path>, content: impl Into<Vec<u8>>) -> Result<()> {
         let path = self.folder.join(name);
-        if path.is_file() && !is_generated(&path)? {
+        if path.is_file() && !String::from_utf8_lossy(&read_bytes(&path)?).contains(GENERATED_MARK)
+        {
             return Err(in_the_way(&path));
         }
         self.files.push((path, content.into()));
         Ok(())
     }
 
-    /// Once the others are written, removes the generated files whose names are stale.
-    pub fn retire(&mut self, is_stale: impl Fn(&str) -> bool) -> Result<()> {
-        for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
-            let (name, path) = (entry.file_name(), entry.path());
-            if name.to_str().is_some_and(&is_stale) && path.is_file() && is_generated(&path)? {
-                self.retired.push(path);
-            }
-        }
-        Ok(())
+    /// The names of what the folder holds already.
+    pub fn existing(&self) -> impl Iterator<Item = String> + use<> {
+        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        entries.filter_map(|entry| entry.file_name().into_string().ok())
     }
 
     pub fn files(&self) -> impl Iterator<Item = (&Path, &[u8])> {
@@ -139,11 +130,7 @@ impl Outputs {
         let write = |(path, content): (PathBuf, Vec<u8>)| {
             write_file(&path, |out| out.write_all(&content)).map(|()| path)
         };
-        let written = self.files.into_iter().map(write).collect::<Result<_>>()?;
-        for path in &self.retired {
-            fs::remove_file(path).map_err(|cause| Error::io("remove the file", path, &cause))?;
-        }
-        Ok(written)
+        self.files.into_iter().map(write).collect()
     }
 }
 

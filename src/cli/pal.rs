@@ -44,7 +44,7 @@ impl Pal {
         let design = design_file(&self.source).map(Design::load).transpose()?;
         self.read.top = self.read.top.or_else(|| Some(design.as_ref()?.pal_module()?.to_owned()));
         let netlist = self.read.subject(&self.source, &self.request, console)?.netlist;
-        let fit = outvote::fit_pal(
+        let mut fit = outvote::fit_pal(
             &netlist,
             &self.settings(design.as_ref().and_then(Design::pal))?,
             &console.options(),

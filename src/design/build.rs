@@ -45,8 +45,8 @@ impl Design {
         let cells = self.cells.iter().map(|cell| cell.verify(options));
         let reports: Vec<Report> =
             cells.chain(self.systems.iter().map(|system| system.verify(options))).try_collect()?;
-        let pal = self.fit(options)?;
-        pal.iter().try_for_each(|fit| fit.add_files(&mut outputs))?;
+        let mut pal = self.fit(options)?;
+        pal.iter_mut().try_for_each(|fit| fit.add_files(&mut outputs))?;
         let verdicts = reports
             .iter()
             .map(|report| report.verdict)

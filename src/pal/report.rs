@@ -10,7 +10,7 @@ use super::board::{self, Board, Socket, label};
 use super::device::Layout;
 use super::text::{Dialect, parse_jedec, write_jedec};
 use super::{Device, PalMode};
-use crate::error::counted;
+use crate::error::{counted, list};
 use crate::files::{GENERATED_MARK, Outputs};
 use crate::verify::Signal;
 use crate::{MatchBy, Netlist, Options, Report, Result, Verdict, equiv};
@@ -167,29 +167,33 @@ impl PalFit {
     }
 
     /// Writes each chip's fuse map and equations, and one page with the pins and the wiring.
-    /// The files of further chips from an earlier fit are removed.
+    /// Fuse maps of further chips from an earlier fit are left alone, and named in a note.
     /// Nothing is written unless the verdict is a pass, or over a file that outvote did not generate.
-    pub fn write(&self, directory: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+    pub fn write(&mut self, directory: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
         let mut outputs = Outputs::new(directory.as_ref());
         self.add_files(&mut outputs)?;
         outputs.write()
     }
 
-    pub(crate) fn add_files(&self, outputs: &mut Outputs) -> Result<()> {
+    pub(crate) fn add_files(&mut self, outputs: &mut Outputs) -> Result<()> {
         if self.verdict != Verdict::Pass {
             return Ok(());
         }
         self.files.iter().try_for_each(|(name, text)| outputs.add(name, text.as_str()))?;
-        // A chip of an earlier, larger fit must not be programmed along with these.
-        let extensions =
-            Dialect::ALL.map(Dialect::extension).into_iter().chain(["jed"]).collect_vec();
-        outputs.retire(|name| {
-            let chip = name.strip_prefix(&format!("{}_u", self.stem));
-            chip.and_then(|rest| rest.split_once('.')).is_some_and(|(number, extension)| {
-                number.parse().is_ok_and(|number: usize| number > self.chips.len())
-                    && extensions.contains(&extension)
-            })
-        })
+        // They are not removed, because the user may have edited them.
+        let is_left_over = |name: &String| {
+            let number = name.strip_prefix(&format!("{}_u", self.stem));
+            let number = number.and_then(|rest| rest.strip_suffix(".jed")?.parse::<usize>().ok());
+            number.is_some_and(|number| number > self.chips.len())
+        };
+        let left_over = outputs.existing().filter(is_left_over).sorted().collect_vec();
+        self.notes.extend((!left_over.is_empty()).then(|| {
+            format!(
+                "In the folder but not part of this fit, so not to be programmed: {}.",
+                list(&left_over)
+            )
+        }));
+        Ok(())
     }
 
     fn diagram(&self, f: &mut fmt::Formatter<'_>, chip: &ChipUse) -> fmt::Result {

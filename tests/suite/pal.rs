@@ -44,17 +44,12 @@ fn the_palasm_text_and_the_fuse_map_are_one_chip() {
 }
 
 #[test]
-fn a_smaller_fit_removes_the_chips_that_it_no_longer_has() {
-    let folder = Folder::with("majority_u9.jed", "the user's own");
-    fit(&folder, "majority --width 8");
-    assert!(folder.path("majority_u2.jed").exists());
-    fit(&folder, "majority");
-    let names = std::fs::read_dir(folder.path(".")).unwrap().map(|file| file.unwrap().file_name());
-    let chip = ["cupl.pld", "galasm.pld", "jed", "pds"].map(|end| format!("majority_u1.{end}"));
-    assert_eq!(
-        names.map(|name| name.into_string().unwrap()).sorted().join(" "),
-        format!("majority_pal.txt {} majority_u9.jed", chip.join(" "))
-    );
+fn a_smaller_fit_names_the_chips_that_are_left_over_and_keeps_them() {
+    let folder = Folder::new();
+    assert_eq!(fit(&folder, "majority --width 8")["notes"], serde_json::json!([]));
+    let second = folder.read("majority_u2.jed");
+    folder.outvote("pal majority -o .").exits(0).prints("not to be programmed: `majority_u2.jed`");
+    assert_eq!(folder.read("majority_u2.jed"), second);
 }
 
 /// jedutil's listing of a fuse map, as PALASM with the pins called `p1`, `p2` and so on.
