@@ -35,6 +35,24 @@ impl Row {
         let exact = self.cells().position(|cell| cell == name);
         exact.or_else(|| self.cells().position(|cell| cell.eq_ignore_ascii_case(name)))
     }
+
+    /// Refuses what would put values in the wrong columns, or lose rows.
+    fn check_shape(&self, columns: usize, separator: char) -> Result<()> {
+        if self.cells().skip(columns).any(|cell| !cell.is_empty()) {
+            return Err(Error::new("this row has more cells than the header")
+                .with_help("put a cell that holds the separator in quotes"));
+        }
+        // Prose has a space after its commas.
+        let is_row = |line: &str| {
+            line.split(separator).count() == columns
+                && line.split(separator).skip(1).any(|cell| !cell.starts_with(' '))
+        };
+        if self.record.iter().any(|cell| cell.lines().skip(1).any(is_row)) {
+            return Err(Error::new("a quote opens here, and takes the rows below into one cell")
+                .with_help("close the quote on this line, or remove it"));
+        }
+        Ok(())
+    }
 }
 
 fn bare(cell: &str) -> &str {
@@ -70,7 +88,12 @@ impl Sheet {
             let error = Error::new("no row names the columns").at(Place::whole(file));
             error.with_help(format!("add a header with {}", crate::error::list(names)))
         })?;
-        Ok(Self { header, rows: rows(text, separator).skip(index + 1).collect() })
+        let checked = |row: Row| {
+            let shape = row.check_shape(header.record.len(), separator.into());
+            shape.map_err(|error| error.at(Place::line(file, row.line))).map(|()| row)
+        };
+        let rows = rows(text, separator).skip(index + 1).map(checked).try_collect()?;
+        Ok(Self { header, rows })
     }
 }
 
@@ -90,4 +113,27 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
             && !["# ", "```"].iter().any(|mark| row.cell(0).starts_with(mark))
     };
     reader.into_records().map_while(std::result::Result::ok).map(row).filter(has_content)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names(rows: &str) -> Result<String> {
+        let sheet =
+            Sheet::parse(&format!("name,length,note\n{rows}"), Path::new("t.csv"), &["name"])?;
+        Ok(sheet.rows.iter().map(|row| row.cell(0)).join(" "))
+    }
+
+    #[test]
+    fn no_row_or_cell_is_lost_without_a_word() {
+        assert_eq!(names("a,1,\"first,\nthen b, c, and d\"\nb,2,x,,\n").unwrap(), "a b");
+        for (rows, cause) in [
+            ("a,1,\"\nb,2,x\nc,3,\"\nd,1,x\n", "a quote opens here"),
+            ("a,1,\"open\nb,2,x\n", "a quote opens here"),
+            ("a,1,5,x\n", "more cells than the header"),
+        ] {
+            assert!(names(rows).unwrap_err().message().contains(cause), "{rows}");
+        }
+    }
 }

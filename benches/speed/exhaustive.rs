@@ -26,7 +26,7 @@ pub fn run(bench: &Bench) {
         ("mult14", ["mult14_a.aig", "mult14_b.aig"]),
     ];
     println!(
-        "| Pair | ABC | Instruction set | outvote, 1 thread | Times as fast | Gain of 2 threads |\n|---|---|---|---|---|---|"
+        "| Pair | ABC | Instruction set | outvote, 1 thread | Times as fast | 2 threads over 1 |\n|---|---|---|---|---|---|"
     );
     for (name, files) in pairs {
         compare(bench, name, files.map(|file| bench.fetch(CASES, file)));

@@ -10,7 +10,7 @@ const STRIKE: usize = 10;
 pub fn run(bench: &Bench) {
     let corpus = std::env::var("OUTVOTE_CORPUS").ok();
     println!(
-        "| Circuit | Upsets | Observed by both | Verilator, running | Compiling | outvote, all told | Times as fast as the run | As both |\n|---|---|---|---|---|---|---|---|"
+        "| Circuit | Upsets | Observed by both | Verilator's run | Verilator's compile | outvote | Speed-up over the run | Over compile and run |\n|---|---|---|---|---|---|---|---|"
     );
     compare(bench, "random", &random_circuit());
     let Some(corpus) = corpus else {

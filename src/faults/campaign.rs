@@ -173,7 +173,12 @@ impl Campaign {
         let run = Run::new(stimulus::read(file, &self.netlist)?, 0);
         let cycles = run.inputs.len();
         Ok(match self.options.strike_at {
-            _ if self.netlist.clock().is_none() => {
+            Some(_) if self.netlist.clock().is_none() => {
+                let error =
+                    Error::new("without flip-flops, every row of the stimulus is tried by itself");
+                return Err(error.with_help("leave `--at` out"));
+            }
+            None if self.netlist.clock().is_none() => {
                 run.inputs.iter().map(|vector| Run::new(vec![vector.clone()], 0)).collect()
             }
             Some(strike) if strike >= cycles => {

@@ -89,11 +89,6 @@ fn from_sheet(text: &str, path: &Path) -> Result<(Vec<Task>, Option<String>)> {
     let grouped = regex_lite::Regex::new(r"^[1-9]\d{0,2},\d{3}$").expect("a valid pattern");
     let task = |row: &Row| {
         let place = Place::line(path, row.line);
-        if row.cells().skip(header.cells().count()).any(|cell| !cell.is_empty()) {
-            return Err(Error::new("this row has more cells than the header")
-                .at(place)
-                .with_help("put a cell that holds the separator in quotes"));
-        }
         let cell = |column: Option<usize>| {
             column.map(|column| row.cell(column)).filter(|cell| !["", "-"].contains(cell))
         };

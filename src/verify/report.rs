@@ -89,6 +89,9 @@ impl Counterexample {
     }
 }
 
+/// The widest value in which a reader finds a wrong bit unaided.
+const EASY_TO_COMPARE: usize = 16;
+
 impl fmt::Display for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.trace.is_empty() {
@@ -100,7 +103,21 @@ impl fmt::Display for Counterexample {
         match self.expected.0.is_empty() {
             true => write!(f, "outputs   {}", self.actual),
             false => write!(f, "expected  {}\nactual    {}", self.expected, self.actual),
+        }?;
+        for (port, right) in
+            self.expected.iter().filter(|(_, right)| right.width() > EASY_TO_COMPARE)
+        {
+            let actual = self.actual.get(port).into_iter().flat_map(Bits::iter);
+            let wrong = right.iter().zip(actual).positions(|(a, b)| a != b).collect_vec();
+            if let Some(first) = wrong.first() {
+                let count = counted(wrong.len(), "bit");
+                write!(
+                    f,
+                    "\nwrong     {count} of {port}; the lowest is bit {first}, counting from 0 at the right"
+                )?;
+            }
         }
+        Ok(())
     }
 }
 

@@ -142,3 +142,19 @@ fn nothing_is_coloured_off_a_terminal() {
         assert!(!format!("{}{}", run.output, run.errors).contains('\x1b'));
     }
 }
+
+#[test]
+fn a_wide_counterexample_says_which_bit_is_wrong() {
+    let circuit = |wrong: usize| {
+        let gate = |bit| {
+            format!(
+                "OUTPUT(y[{bit}])\ny[{bit}] = {}(a)\n",
+                if bit == wrong { "NOT" } else { "BUFF" }
+            )
+        };
+        format!("INPUT(a)\n{}", (0..40).map(gate).collect::<String>())
+    };
+    let folder = Folder::with("a.bench", circuit(40));
+    folder.write("b.bench", circuit(29));
+    folder.outvote("equiv a.bench b.bench").exits(1).prints("1 bit of y; the lowest is bit 29");
+}

@@ -312,3 +312,12 @@ fn a_circuit_that_is_wrong_or_alarmed_without_faults_gets_no_clean_report() {
     folder.outvote("faults v.bench --flag ok").refuses(&["raised in every cycle"]);
     folder.outvote("faults v.bench --flag !ok --deny latent").refuses(&["--model upset"]);
 }
+
+#[test]
+fn a_cycle_to_strike_in_needs_flip_flops() {
+    let folder = Folder::with("a.bench", "INPUT(a)\nOUTPUT(y)\ny = NOT(a)\n");
+    folder.write("a.csv", "a\n0\n1\n");
+    folder
+        .outvote("faults a.bench --model flip --stimulus a.csv --at 1")
+        .refuses(&["leave `--at` out"]);
+}
