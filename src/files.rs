@@ -116,12 +116,6 @@ impl Outputs {
         Ok(())
     }
 
-    /// The names of what the folder holds already.
-    pub fn existing(&self) -> impl Iterator<Item = String> + use<> {
-        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
-        entries.filter_map(|entry| entry.file_name().into_string().ok())
-    }
-
     pub fn files(&self) -> impl Iterator<Item = (&Path, &[u8])> {
         self.files.iter().map(|(path, content)| (path.as_path(), content.as_slice()))
     }

@@ -50,6 +50,7 @@ impl Pal {
             &console.options(),
         )?;
         let files = fit.write(&self.output)?;
+        fit.notes.extend(fit.left_over(&self.output));
         let mut json = serde_json::json!(fit);
         json["files"] = files.iter().map(|file| file.display().to_string()).collect();
         console.print_either(

@@ -46,7 +46,10 @@ impl Design {
         let reports: Vec<Report> =
             cells.chain(self.systems.iter().map(|system| system.verify(options))).try_collect()?;
         let mut pal = self.fit(options)?;
-        pal.iter_mut().try_for_each(|fit| fit.add_files(&mut outputs))?;
+        if let Some(fit) = &mut pal {
+            fit.add_files(&mut outputs)?;
+            fit.notes.extend(fit.left_over(directory));
+        }
         let verdicts = reports
             .iter()
             .map(|report| report.verdict)

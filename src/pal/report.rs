@@ -167,33 +167,37 @@ impl PalFit {
     }
 
     /// Writes each chip's fuse map and equations, and one page with the pins and the wiring.
-    /// Fuse maps of further chips from an earlier fit are left alone, and named in a note.
     /// Nothing is written unless the verdict is a pass, or over a file that outvote did not generate.
-    pub fn write(&mut self, directory: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+    pub fn write(&self, directory: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
         let mut outputs = Outputs::new(directory.as_ref());
         self.add_files(&mut outputs)?;
         outputs.write()
     }
 
-    pub(crate) fn add_files(&mut self, outputs: &mut Outputs) -> Result<()> {
-        if self.verdict != Verdict::Pass {
-            return Ok(());
-        }
-        self.files.iter().try_for_each(|(name, text)| outputs.add(name, text.as_str()))?;
-        // They are not removed, because the user may have edited them.
-        let is_left_over = |name: &String| {
-            let number = name.strip_prefix(&format!("{}_u", self.stem));
-            let number = number.and_then(|rest| rest.strip_suffix(".jed")?.parse::<usize>().ok());
-            number.is_some_and(|number| number > self.chips.len())
-        };
-        let left_over = outputs.existing().filter(is_left_over).sorted().collect_vec();
-        self.notes.extend((!left_over.is_empty()).then(|| {
+    pub(crate) fn add_files(&self, outputs: &mut Outputs) -> Result<()> {
+        self.files
+            .iter()
+            .filter(|_| self.verdict == Verdict::Pass)
+            .try_for_each(|(name, text)| outputs.add(name.clone(), text.as_str()))
+    }
+
+    /// A note on the fuse maps of further chips that an earlier fit left in `directory`.
+    /// Writing leaves them alone, because they may have been edited.
+    pub fn left_over(&self, directory: impl AsRef<Path>) -> Option<String> {
+        let prefix = format!("{}_u", self.stem);
+        let chip = |name: &str| name.strip_prefix(&prefix)?.strip_suffix(".jed")?.parse().ok();
+        let entries = std::fs::read_dir(directory).ok()?.flatten();
+        let names = entries
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .filter(|name| chip(name).is_some_and(|number: usize| number > self.chips.len()))
+            .sorted()
+            .collect_vec();
+        (self.verdict == Verdict::Pass && !names.is_empty()).then(|| {
             format!(
                 "In the folder but not part of this fit, so not to be programmed: {}.",
-                list(&left_over)
+                list(&names)
             )
-        }));
-        Ok(())
+        })
     }
 
     fn diagram(&self, f: &mut fmt::Formatter<'_>, chip: &ChipUse) -> fmt::Result {
