@@ -5,17 +5,13 @@ use std::sync::LazyLock;
 use itertools::iproduct;
 
 use super::assembler::Logic;
+use super::registers::Instruction;
 use crate::netlist::TruthTable;
 use crate::sim::exhaustive::operation::{Operation, TABLES};
 
 const LONGEST: usize = 4;
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Gate {
-    pub logic: Logic,
-    pub operands: [u32; 2],
-    pub target: u32,
-}
+pub(super) type Gate = Instruction<Logic, 2>;
 
 /// A function as one instruction on two others, which are given by their tables.
 #[derive(Clone, Copy)]
@@ -65,7 +61,7 @@ pub(super) fn gates(operations: &[Operation], scratch: u32) -> Vec<Gate> {
 }
 
 fn expand(table: u8, pins: [u32; 3], target: u32, scratch: u32, gates: &mut Vec<Gate>) {
-    let (Formula { logic, parts, .. }, mut free) = (formula(table), scratch);
+    let (Formula { logic, parts }, mut free) = (formula(table), scratch);
     let operands = parts.map(|part| match (0..3).find(|&index| pin(index) == part) {
         Some(index) => pins[index],
         None => {
@@ -74,7 +70,7 @@ fn expand(table: u8, pins: [u32; 3], target: u32, scratch: u32, gates: &mut Vec<
             free - 1
         }
     });
-    gates.push(Gate { logic, operands, target });
+    gates.push(Gate { function: logic, operands, target });
 }
 
 #[cfg(test)]
@@ -90,7 +86,7 @@ mod tests {
             // The result takes the place of an operand.
             for gate in gates(&[Operation { function, operands: [0, 1, 2], target: 1 }], 3) {
                 let [a, b]: [u8; 2] = gate.operands.map(|slot| slots[slot as usize]);
-                slots[gate.target as usize] = match gate.logic {
+                slots[gate.target as usize] = match gate.function {
                     Logic::And => a & b,
                     Logic::AndNot => !a & b,
                     Logic::Or => a | b,

@@ -7,9 +7,10 @@ use super::assembler::{Assembler, Register, Source};
 /// The next use of a value that is not read again.
 pub(super) const NEVER: usize = usize::MAX;
 
-/// The slots of one instruction.
+/// A function of some slots, into a slot.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Access<const N: usize> {
+pub(super) struct Instruction<Function, const N: usize> {
+    pub function: Function,
     pub operands: [u32; N],
     pub target: u32,
 }
@@ -30,28 +31,28 @@ pub(super) struct Registers<'a> {
     pub assembler: &'a mut Assembler,
 }
 
-/// `compute` is given an instruction's number and the next use of each operand. It assembles the
+/// `compute` is given an instruction and the next use of each operand. It assembles the
 /// instruction, and says which register has the result. Results in lasting slots reach memory.
-pub(super) fn allocate<const N: usize>(
-    accesses: &[Access<N>],
+pub(super) fn allocate<F, const N: usize>(
+    instructions: &[Instruction<F, N>],
     assembler: &mut Assembler,
-    compute: impl Fn(&mut Registers, usize, [usize; N]) -> Register,
+    compute: impl Fn(&mut Registers, &Instruction<F, N>, [usize; N]) -> Register,
 ) {
     let contents = vec![None; assembler.bank.registers().into()];
     let mut registers = Registers { contents, busy: 0, assembler };
-    for (index, (access, (uses, next_use))) in accesses.iter().zip(next_uses(accesses)).enumerate()
-    {
-        let held = access.operands.iter().filter_map(|&slot| registers.find(slot));
+    for (instruction, (uses, next_use)) in instructions.iter().zip(next_uses(instructions)) {
+        let held = instruction.operands.iter().filter_map(|&slot| registers.find(slot));
         registers.busy = held.fold(0, |busy, register| busy | 1 << register);
-        let result = compute(&mut registers, index, uses);
-        for (slot, next_use) in access.operands.into_iter().zip(uses) {
+        let result = compute(&mut registers, instruction, uses);
+        for (slot, next_use) in instruction.operands.into_iter().zip(uses) {
             if let Some(register) = registers.find(slot) {
                 let content = &mut registers.contents[usize::from(register)];
                 *content =
                     content.map(|old| Content { next_use, ..old }).filter(|_| next_use != NEVER);
             }
         }
-        let (slot, is_dirty) = (access.target, access.target >= registers.assembler.lasting);
+        let (slot, is_dirty) =
+            (instruction.target, instruction.target >= registers.assembler.lasting);
         if !is_dirty {
             registers.assembler.store(slot, result);
         }
@@ -61,14 +62,16 @@ pub(super) fn allocate<const N: usize>(
 }
 
 /// For each instruction, when each of its operands is read again, and when its result is read.
-fn next_uses<const N: usize>(accesses: &[Access<N>]) -> Vec<([usize; N], usize)> {
+fn next_uses<F, const N: usize>(instructions: &[Instruction<F, N>]) -> Vec<([usize; N], usize)> {
     let mut next = FxHashMap::default();
-    let mut uses = Vec::from_iter(accesses.iter().enumerate().rev().map(|(index, access)| {
-        let result = next.remove(&access.target).unwrap_or(NEVER);
-        let operands = access.operands.map(|slot| next.get(&slot).copied().unwrap_or(NEVER));
-        next.extend(access.operands.map(|slot| (slot, index)));
-        (operands, result)
-    }));
+    let mut uses =
+        Vec::from_iter(instructions.iter().enumerate().rev().map(|(index, instruction)| {
+            let result = next.remove(&instruction.target).unwrap_or(NEVER);
+            let operands =
+                instruction.operands.map(|slot| next.get(&slot).copied().unwrap_or(NEVER));
+            next.extend(instruction.operands.map(|slot| (slot, index)));
+            (operands, result)
+        }));
     uses.reverse();
     uses
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::assembler::{Assembler, Bank, Logic, Register, Source};
 use super::formulas::{self, Gate};
-use super::registers::{Access, NEVER, Registers, allocate};
+use super::registers::{Instruction, NEVER, Registers, allocate};
 use crate::sim::exhaustive::operation::{Operation, TABLES, reordered};
 
 /// The slot of an operand that makes no difference.
@@ -14,20 +14,14 @@ const UNUSED: u32 = 0;
 pub(super) fn translate(operations: &[Operation], scratch: u32, assembler: &mut Assembler) {
     match assembler.bank {
         Bank::Zmm => {
-            let access = |&Operation { operands, target, .. }| Access { operands, target };
-            allocate(
-                &operations.iter().map(access).collect_vec(),
-                assembler,
-                |registers, at, uses| ternary(registers, &operations[at], uses),
-            );
+            let tabled = |&Operation { function, operands, target }| Instruction {
+                function: TABLES[usize::from(function)],
+                operands,
+                target,
+            };
+            allocate(&operations.iter().map(tabled).collect_vec(), assembler, ternary);
         }
-        Bank::Ymm => {
-            let gates = formulas::gates(operations, scratch);
-            let access = |&Gate { operands, target, .. }| Access { operands, target };
-            allocate(&gates.iter().map(access).collect_vec(), assembler, |registers, at, uses| {
-                binary(registers, &gates[at], uses)
-            });
-        }
+        Bank::Ymm => allocate(&formulas::gates(operations, scratch), assembler, binary),
     }
 }
 
@@ -36,7 +30,7 @@ fn binary(registers: &mut Registers, gate: &Gate, uses: [usize; 2]) -> Register 
     let slots = gate.operands;
     let urgency = |pin: usize| (registers.find(slots[pin]).is_none(), uses[pin]);
     let (a, b) =
-        if gate.logic != Logic::AndNot && urgency(1) < urgency(0) { (1, 0) } else { (0, 1) };
+        if gate.function != Logic::AndNot && urgency(1) < urgency(0) { (1, 0) } else { (0, 1) };
     let first = registers.fetch(slots[a]);
     let held = registers.find(slots[b]);
     let ending = [(Some(first), uses[a]), (held, uses[b])]
@@ -44,12 +38,16 @@ fn binary(registers: &mut Registers, gate: &Gate, uses: [usize; 2]) -> Register 
         .find_map(|(register, next_use)| register.filter(|_| next_use == NEVER));
     let result = ending.unwrap_or_else(|| registers.claim());
     let second = held.map_or(Source::Slot(slots[b]), Source::Register);
-    registers.assembler.binary(gate.logic, result, first, second);
+    registers.assembler.binary(gate.function, result, first, second);
     result
 }
 
 /// The first operand is overwritten, so it is best one that ends here. Only the last may be in memory.
-fn ternary(registers: &mut Registers, operation: &Operation, uses: [usize; 3]) -> Register {
+fn ternary(
+    registers: &mut Registers,
+    operation: &Instruction<u8, 3>,
+    uses: [usize; 3],
+) -> Register {
     let slots = operation.operands;
     let held = slots.map(|slot| registers.find(slot));
     let rank = |&pin: &usize| match (held[pin], uses[pin] == NEVER) {
@@ -78,7 +76,7 @@ fn ternary(registers: &mut Registers, operation: &Operation, uses: [usize; 3]) -
     } else {
         Source::Register(fetch(c))
     };
-    let table = reordered(TABLES[usize::from(operation.function)], [c, b, a]);
+    let table = reordered(operation.function, [c, b, a]);
     registers.assembler.ternary(result, second, third, table);
     result
 }
