@@ -76,8 +76,9 @@ impl Sheet {
         let (mut best, mut most) = (None, 0);
         'search: for separator in *b",;\t|" {
             for (index, row) in rows(text, separator).enumerate() {
-                if score(&row) > most {
-                    (most, best) = (score(&row), Some((separator, index, row)));
+                let found = score(&row);
+                if found > most {
+                    (most, best) = (found, Some((separator, index, row)));
                 }
                 if most == wanted.len() {
                     break 'search;
