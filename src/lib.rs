@@ -23,6 +23,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod assumption;
 mod bits;
 mod cells;
 mod design;
@@ -32,13 +33,16 @@ mod files;
 mod formats;
 mod fpga;
 mod harden;
+mod interrupt;
 mod keyword;
 mod logic;
+mod naming;
 mod netlist;
 mod options;
 mod pal;
 mod prove;
 mod read;
+mod read_back;
 pub mod reliability;
 mod report;
 mod rtl;
@@ -56,6 +60,7 @@ mod tools;
 mod verify;
 mod waveform;
 
+pub use assumption::{Assumption, AssumptionKind, Grounds};
 pub use bits::Bits;
 pub use cells::{Cell, CellKind, CellOptions, Flag, Register, Style};
 pub use design::{Build, Design};

@@ -51,6 +51,7 @@ pub struct Options {
     timeout: Duration,
     simd: Option<Simd>,
     progress: Option<ProgressHandler>,
+    is_strict: bool,
 }
 
 /// Any engine, all cores, the best instruction set, and ten minutes.
@@ -62,6 +63,7 @@ impl Default for Options {
             timeout: DEFAULT_TIMEOUT,
             simd: None,
             progress: None,
+            is_strict: false,
         }
     }
 }
@@ -98,6 +100,15 @@ impl Options {
     /// Uses this instruction set, which must be among [`Simd::available`].
     pub fn simd(self, simd: Simd) -> Self {
         Self { simd: Some(simd), ..self }
+    }
+
+    /// Whether a pass that rests on an inferred [`Assumption`](crate::Assumption) is undecided.
+    pub fn strict(self, is_strict: bool) -> Self {
+        Self { is_strict, ..self }
+    }
+
+    pub(crate) fn is_strict(&self) -> bool {
+        self.is_strict
     }
 
     /// Calls `handler` often, from any thread, while a long task runs.

@@ -8,6 +8,7 @@ use regex_lite::Regex;
 
 use crate::formats::frontend::{self, Source};
 use crate::formats::{Language, aiger, bench, blif};
+use crate::netlist::ClockCopies;
 use crate::options::DEFAULT_TIMEOUT;
 use crate::{Bits, Error, Netlist, Place, Result, files, pal};
 
@@ -20,13 +21,22 @@ pub struct ReadOptions {
     pub(crate) defines: Vec<(String, String)>,
     pub(crate) include_dirs: Vec<PathBuf>,
     pub(crate) timeout: Duration,
+    pub(crate) clock_copies: ClockCopies,
     ties: Vec<(String, Bits)>,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        let (parameters, defines, include_dirs, ties) = Default::default();
-        Self { top: None, parameters, defines, include_dirs, timeout: DEFAULT_TIMEOUT, ties }
+        let (parameters, defines, include_dirs, clock_copies, ties) = Default::default();
+        Self {
+            top: None,
+            parameters,
+            defines,
+            include_dirs,
+            timeout: DEFAULT_TIMEOUT,
+            clock_copies,
+            ties,
+        }
     }
 }
 
@@ -57,6 +67,19 @@ impl ReadOptions {
     /// Holds an input at a constant.
     pub fn tie(mut self, port: impl Into<String>, value: Bits) -> Self {
         self.ties.push((port.into(), value));
+        self
+    }
+
+    /// Says that some inputs carry the same value. If they are clocks, they count as one.
+    pub fn copies(mut self, inputs: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.clock_copies.declared.push(inputs.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Whether clocks called `clkA`, `clkB` and `clkC`, or the like, count as one without being
+    /// declared as copies. That is then an inferred assumption.
+    pub fn clock_copies_by_name(mut self, by_name: bool) -> Self {
+        self.clock_copies.by_name = by_name;
         self
     }
 
@@ -99,7 +122,7 @@ pub fn read(files: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Netlist
         Format::Verilog => frontend::read_verilog(&sources, options),
         Format::Vhdl => frontend::read_vhdl(&sources, options),
         Format::YosysJson => frontend::read_json(first, options),
-        Format::Blif => blif::read(&first.text, first.path, options.top.as_deref()),
+        Format::Blif => blif::read(&first.text, first.path, options),
         Format::Jedec => pal::read_jedec(&contents[0], first.path),
         Format::Palasm => pal::read_palasm(&first.text, first.path),
         Format::Bench => bench::read(&first.text, first.path),

@@ -76,6 +76,9 @@ pub struct Console {
     /// The simulator's instruction set [default: the best that the processor has]
     #[arg(long, global = true, value_name = "SET", value_parser = super::keyword(Simd::ALL))]
     simd: Option<Simd>,
+    /// Do not pass on anything that was inferred, and neither given nor proved
+    #[arg(long, global = true)]
+    strict: bool,
     #[arg(skip)]
     meter: Meter,
 }
@@ -90,6 +93,7 @@ impl Console {
         let meter = self.meter.clone();
         let options = Options::default()
             .timeout(self.timeout)
+            .strict(self.strict)
             .on_progress(move |progress| meter.show(progress));
         let options = self.threads.into_iter().fold(options, Options::threads);
         self.simd.into_iter().fold(options, Options::simd)

@@ -126,7 +126,8 @@ pub fn harden(netlist: &Netlist, settings: &HardenOptions, options: &Options) ->
     let (original, names) = (netlist.without_undefined(), netlist.net_names());
     let single = build::excepted(&original, &names, &settings.except)?;
     let module = build::module(&original, &single, settings)?;
-    let mut report = proof::report(&original, &module, settings, options)?;
+    let mut report = proof::report(&original, &module, settings, options)?
+        .resting_on(netlist.grounds(), options);
     if netlist.free_nets().len() > netlist.input_nets().count() {
         report.notes.push("Undefined (x) values of the original are taken as 0.".to_owned());
     }

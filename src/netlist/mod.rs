@@ -12,7 +12,7 @@ mod port;
 mod stats;
 
 pub(crate) use cover::{Cover, Literal};
-pub(crate) use draft::{Draft, Origin, Unread, Unsupported, Wire};
+pub(crate) use draft::{ClockCopies, Draft, Origin, Unread, Unsupported, Wire};
 pub(crate) use fault::{Effect, Fault, Site};
 pub(crate) use gate::{Control, FlipFlop, Gate, GateKind, Node, Reset, ResetKind, TruthTable};
 pub(crate) use pattern::NetPattern;
@@ -21,6 +21,7 @@ pub(crate) use port::Numbering;
 pub use port::Port;
 pub use stats::Stats;
 
+use crate::assumption::{Assumption, AssumptionKind, Grounds};
 use crate::{Bits, Error, Result};
 
 /// The most gates, flip-flops and input bits that a netlist may hold.
@@ -74,6 +75,8 @@ pub struct Netlist {
     clock: Option<Clock>,
     /// Of a chip: the port bit that stands for each pin.
     pins: std::collections::BTreeMap<PinRole, String>,
+    /// What was assumed in making it, on which every verdict about it rests.
+    pub(crate) grounds: Grounds,
 }
 
 impl Netlist {
@@ -92,6 +95,11 @@ impl Netlist {
         &self.outputs
     }
 
+    /// What was assumed in reading it, and the inputs that were tied since.
+    pub fn grounds(&self) -> &Grounds {
+        &self.grounds
+    }
+
     /// Holds an input at a constant and takes it out of the ports.
     pub fn tie(&mut self, port: &str, value: &Bits) -> Result<()> {
         let index = Port::find(&self.inputs, "input", port)?;
@@ -99,9 +107,12 @@ impl Netlist {
         let value = value.resized(width).ok_or_else(|| {
             Error::new(format!("the value 0b{value} does not fit the {width}-bit input `{port}`"))
         })?;
-        for (net, bit) in self.inputs.remove(index).nets.into_iter().zip(value.iter()) {
+        let Port { name, nets, .. } = self.inputs.remove(index);
+        for (net, bit) in nets.into_iter().zip(value.iter()) {
             self.nodes[net.index()] = Node::Constant(bit);
         }
+        let text = format!("the input `{name}` is held at {value}");
+        self.grounds.assume(Assumption::given(AssumptionKind::HeldInput, text).about([name]));
         Ok(())
     }
 

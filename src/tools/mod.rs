@@ -1,20 +1,20 @@
 //! The outside programs: where they are, and how to run them.
 
 mod install;
+mod process;
 
-use std::fs::File;
-use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 use itertools::Itertools;
-use wait_timeout::ChildExt;
 
 pub use install::install_tools;
+pub(crate) use process::Finished;
+use process::run;
 
 use crate::keyword::keyword_enum;
-use crate::{Error, Result, files};
+use crate::{Error, Result};
 
 /// YoWASP compiles itself on its first call.
 const VERSION_TIMEOUT: Duration = Duration::from_secs(900);
@@ -117,13 +117,6 @@ pub(crate) struct Program {
     pub path: PathBuf,
 }
 
-#[derive(Debug)]
-pub(crate) struct Finished {
-    pub succeeded: bool,
-    pub output: String,
-    pub errors: String,
-}
-
 impl Program {
     /// An error has the words of each that was not found.
     pub fn all_of<const N: usize>(found: [Result<Self>; N]) -> Result<[Self; N]> {
@@ -170,29 +163,6 @@ impl Program {
             Err(cause) => Err(Error::io("run the program", &self.path, &cause)),
         }
     }
-}
-
-/// None if it was stopped at the timeout. Files take the output, because pipes can fill up.
-fn run(command: &mut Command, timeout: Duration) -> std::io::Result<Option<Finished>> {
-    let (mut output, mut errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    let mut child = command
-        .stdin(Stdio::null())
-        .stdout(output.try_clone()?)
-        .stderr(errors.try_clone()?)
-        .spawn()?;
-    let Some(status) = child.wait_timeout(timeout)? else {
-        child.kill()?;
-        return child.wait().map(|_| None);
-    };
-    let text = |file: &mut File| {
-        let mut bytes = Vec::new();
-        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map(|_| files::decode(&bytes))
-    };
-    Ok(Some(Finished {
-        succeeded: status.success(),
-        output: text(&mut output)?,
-        errors: text(&mut errors)?,
-    }))
 }
 
 /// One word for a POSIX shell, in quotes if it needs them.

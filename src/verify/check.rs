@@ -53,7 +53,7 @@ pub fn check(
     report.warnings.extend(cell.register.map(|_| {
         "`--register` is not checked: each output is checked at the latency that it has".to_owned()
     }));
-    Ok(report)
+    Ok(report.resting_on(netlist.grounds(), options))
 }
 
 /// What a design may output where the definition leaves `y` open.

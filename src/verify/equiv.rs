@@ -89,7 +89,7 @@ pub fn equiv(a: &Netlist, b: &Netlist, by: MatchBy, options: &Options) -> Result
                 .filter_map(|(netlist, subject)| undefined_note(netlist, subject)),
         );
     }
-    Ok(report)
+    Ok(report.resting_on(a.grounds(), options).resting_on(b.grounds(), options))
 }
 
 fn replay(

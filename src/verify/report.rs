@@ -7,11 +7,12 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::XMasking;
+use crate::assumption::Grounds;
 use crate::error::{counted, list};
 use crate::keyword::keyword_enum;
 use crate::options::Budget;
 use crate::prove::{Evidence, Outcome};
-use crate::{Bits, Engine, Netlist};
+use crate::{Bits, Engine, Netlist, Options};
 
 keyword_enum! {
     /// The answer to a question about a circuit. The greatest of several is their joint verdict.
@@ -22,6 +23,13 @@ keyword_enum! {
         Undecided = "undecided",
         /// A counterexample was found, and replayed on the plain simulator.
         Fail = "fail",
+    }
+}
+
+impl Verdict {
+    /// The verdict once its grounds are weighed. A counterexample stands whatever was assumed.
+    pub(crate) fn resting_on(self, grounds: &Grounds, options: &Options) -> Self {
+        if options.is_strict() && grounds.has_inferred() { self.max(Self::Undecided) } else { self }
     }
 }
 
@@ -221,7 +229,10 @@ pub struct Report {
     pub counterexample: Option<Counterexample>,
     /// Each statement that was tried.
     pub properties: Vec<Property>,
-    /// What was inferred or assumed on the way.
+    /// What the verdict rests on.
+    #[serde(flatten)]
+    pub grounds: Grounds,
+    /// How the ports were taken, and what else helps to read the result.
     pub notes: Vec<String>,
     /// The outputs that no property speaks of.
     pub unchecked: Vec<String>,
@@ -243,11 +254,19 @@ impl Report {
             subject,
             counterexample: properties.iter().find_map(|property| property.counterexample.clone()),
             properties,
+            grounds: Grounds::default(),
             notes: Vec::new(),
             unchecked: Vec::new(),
             x_masking: None,
             warnings: Vec::new(),
         }
+    }
+
+    /// Adds to what the verdict rests on, which may leave a strict run undecided.
+    pub(crate) fn resting_on(mut self, grounds: &Grounds, options: &Options) -> Self {
+        self.grounds.include(grounds);
+        self.verdict = self.verdict.resting_on(&self.grounds, options);
+        self
     }
 }
 
@@ -265,6 +284,7 @@ impl fmt::Display for Report {
                 self.unchecked.iter().map(|name| list(&[name])).format(", ")
             )?;
         }
+        write!(f, "{}", self.grounds)?;
         if f.alternate() {
             Ok(())
         } else {

@@ -9,23 +9,24 @@ use super::parse::{self, Command, Latch, Located, Model, Names};
 use crate::formats::bit_names::{self, PortBit};
 use crate::formats::hierarchy::{self, Definition};
 use crate::netlist::{Draft, FlipFlop, GateKind, Netlist, Node, Scope, TruthTable, Unread, Wire};
-use crate::{Error, Place, Result};
+use crate::{Error, Place, ReadOptions, Result};
 
-/// The top model is the first, unless `top` names another.
-pub(crate) fn read(text: &str, file: &Path, top: Option<&str>) -> Result<Netlist> {
+/// The top model is the first, unless the options name another.
+pub(crate) fn read(text: &str, file: &Path, options: &ReadOptions) -> Result<Netlist> {
     let models = parse::parse(text, file)?;
     let in_file = |error: Error| error.at(Place::whole(file));
     let names = models.iter().map(|model| model.name).collect_vec();
     if let Some(name) = names.iter().duplicates().next() {
         return Err(in_file(Error::new(format!("model `{name}` is defined twice"))));
     }
-    let top = top.unwrap_or(names[0]);
+    let top = options.top.as_deref().unwrap_or(names[0]);
     let models: FxHashMap<&str, &Model> = models.iter().map(|model| (model.name, model)).collect();
     let model = *models.get(top).ok_or_else(|| in_file(Error::unknown("model", top, &names)))?;
     hierarchy::check_size(top, |name| models.get(name).map(|model| definition(model)))
         .map_err(in_file)?;
 
     let mut draft = Draft::new();
+    draft.clock_copies = options.clock_copies.clone();
     let mut instance = Instance {
         draft: &mut draft,
         file,

@@ -50,7 +50,7 @@ pub(crate) fn read(files: &[Source], options: &ReadOptions) -> Result<Netlist> {
     let locate = |_: &str, line: usize| {
         places.get(verilog.get(line.checked_sub(1)?)?.origin.as_ref()?).cloned()
     };
-    let netlist = import(&design, top, files[0].path, &locate)?;
+    let netlist = import(&design, top, files[0].path, &locate, options)?;
 
     let instance = unit.get(1).map_or(top.clone(), |architecture| format!("{top}({architecture})"));
     if let Some(bench) = cross_check::bench(&netlist, &wrapper, &signal_map, &instance) {

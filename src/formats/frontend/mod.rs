@@ -19,7 +19,7 @@ pub(crate) fn read_verilog(files: &[Source], options: &ReadOptions) -> Result<Ne
     let mut stage = Stage::new(files[0].path, options)?;
     let names = files.iter().map(|file| stage.add_verilog(file)).collect::<Result<Vec<_>>>()?;
     let (design, top) = yosys::elaborate(&stage, &names, options)?;
-    import(&design, &top, files[0].path, &|name, line| stage.locate(name, line))
+    import(&design, &top, files[0].path, &|name, line| stage.locate(name, line), options)
 }
 
 /// Clean copies of Verilog files, under plain names.
@@ -53,7 +53,13 @@ pub(crate) fn read_json(file: &Source, options: &ReadOptions) -> Result<Netlist>
     if design.needs_lowering() {
         design = yosys::lower(&Stage::new(file.path, options)?, &file.text, &top)?;
     }
-    import(&design, &top, file.path, &|name, line| Some(Place::line(Path::new(name), line)))
+    import(
+        &design,
+        &top,
+        file.path,
+        &|name, line| Some(Place::line(Path::new(name), line)),
+        options,
+    )
 }
 
 /// A file, decoded.

@@ -8,10 +8,10 @@ use std::time::Duration;
 
 use itertools::Itertools;
 use regex_lite::{Captures, Regex};
-use tempfile::TempDir;
 
 use super::Source;
 use crate::ReadOptions;
+use crate::interrupt::Scratch;
 use crate::tools::{Finished, Program};
 use crate::{Error, Place, Result, files};
 
@@ -28,7 +28,7 @@ pub(super) fn pattern(text: &str) -> Regex {
 }
 
 pub(super) struct Stage {
-    folder: TempDir,
+    folder: Scratch,
     /// Where an error goes that names no file.
     main: PathBuf,
     include_dirs: Vec<PathBuf>,
@@ -41,8 +41,7 @@ pub(super) struct Stage {
 
 impl Stage {
     pub fn new(main: &Path, options: &ReadOptions) -> Result<Self> {
-        let folder = TempDir::new()
-            .map_err(|cause| Error::io("make a folder", &std::env::temp_dir(), &cause))?;
+        let folder = Scratch::new()?;
         let (include_dirs, timeout) = (options.include_dirs.clone(), options.timeout);
         Ok(Self {
             folder,

@@ -9,7 +9,7 @@ use super::cell::Primitive;
 use super::schema::{Bit, Bus, Cell, Design, Direction, Module, Values};
 use crate::formats::hierarchy::{self, Definition};
 use crate::netlist::{Draft, Node, Scope, Unread, Unsupported, Wire};
-use crate::{Netlist, Place, Result};
+use crate::{Netlist, Place, ReadOptions, Result};
 
 /// Turns a file and line as Yosys gives them into the user's own.
 pub(in crate::formats) type Locate<'a> = &'a dyn Fn(&str, usize) -> Option<Place>;
@@ -20,6 +20,7 @@ pub(in crate::formats) fn import(
     top: &str,
     file: &Path,
     locate: Locate,
+    options: &ReadOptions,
 ) -> Result<Netlist> {
     let definition = |name: &str| {
         let module = design.modules.get(name).filter(|module| module.has_body())?;
@@ -32,6 +33,7 @@ pub(in crate::formats) fn import(
     };
     hierarchy::check_size(top, definition).map_err(|error| error.at(Place::whole(file)))?;
     let (mut draft, module) = (Draft::new(), &design.modules[top]);
+    draft.clock_copies = options.clock_copies.clone();
     draft.move_to(file, 0);
     let mut instance = Instance::new(&mut draft, design, module, Scope::TOP, locate)?;
     for (name, port) in module.ports.iter().filter(|(_, port)| !port.bits.is_empty()) {

@@ -32,7 +32,7 @@ impl Draft {
             _ => None,
         };
         let placed_net = |wire: Wire| net(wire).expect("every wire that is read has been placed");
-        let clock = self.find_clock(|wire| net(wire).is_some())?;
+        let clocks = self.find_clocks(|wire| net(wire).is_some())?;
         let mut labels: Vec<Label> =
             placed.iter().map(|&wire| self.entry(wire).label.clone()).collect();
         // A node takes a name from its own instance if it can, and otherwise the first that it has.
@@ -68,11 +68,14 @@ impl Draft {
             outputs: std::mem::take(&mut self.outputs).into_iter().map(port).collect(),
             clock: None,
             pins: Default::default(),
+            grounds: std::mem::take(&mut self.grounds),
         };
-        if let Some(pin) = clock {
+        // Of several copies, the first is set last and so gives the clock its name.
+        for pin in clocks.iter().rev() {
             let refuse = |message| self.error_at(self.entry(pin.flip_flop).origin, message);
             netlist.set_clock(placed_net(pin.signal), pin.falling).map_err(refuse)?;
-        } else if netlist.flip_flops().next().is_some() {
+        }
+        if clocks.is_empty() && netlist.flip_flops().next().is_some() {
             netlist.imply_clock();
         }
         Ok(netlist)
@@ -94,31 +97,34 @@ impl Draft {
         Ok(())
     }
 
-    /// The input and edge that clock every flip-flop, if the source names any.
-    fn find_clock(&self, is_placed: impl Fn(Wire) -> bool) -> Result<Option<ClockPin>> {
-        let mut first: Option<ClockPin> = None;
-        for &pin in self.clock_pins.iter().filter(|pin| is_placed(pin.flip_flop)) {
-            let pin = self.trace_clock(pin)?;
-            let first = *first.get_or_insert(pin);
-            if (first.signal, first.falling) != (pin.signal, pin.falling) {
-                let [this, other] = [pin, first].map(|pin| {
-                    let edge = if pin.falling { "falling" } else { "rising" };
-                    format!(
-                        "{} takes the {edge} edge of {}",
-                        self.describe(pin.flip_flop),
-                        self.describe(pin.signal)
-                    )
-                });
-                let error = self.error_at(
-                    self.entry(pin.flip_flop).origin,
-                    format!("a second clock: {this}, but {other}"),
-                );
-                return Err(error.with_help(
-                    "only one edge of one clock is supported; check each clock domain by itself",
-                ));
-            }
+    /// The input and edge that clock every flip-flop, if the source names any, or its copies.
+    fn find_clocks(&mut self, is_placed: impl Fn(Wire) -> bool) -> Result<Vec<ClockPin>> {
+        let pins = self.clock_pins.iter().filter(|pin| is_placed(pin.flip_flop));
+        let pins: Vec<ClockPin> = pins.map(|&pin| self.trace_clock(pin)).try_collect()?;
+        let mut clocks = pins.into_iter().unique_by(|pin| (pin.signal, pin.falling)).collect_vec();
+        let [first, second, ..] = clocks[..] else { return Ok(clocks) };
+        if let Some(&other) = clocks.iter().find(|pin| pin.falling != first.falling) {
+            return Err(self.second_clock(first, other));
         }
-        Ok(first)
+        clocks.sort_by_key(|pin| self.full_name(pin.signal));
+        let names = clocks.iter().map(|pin| self.full_name(pin.signal).unwrap_or_default());
+        match self.clock_copies.joining(&names.collect_vec()) {
+            Some(assumption) => self.grounds.assume(assumption),
+            None => return Err(self.second_clock(first, second)),
+        }
+        Ok(clocks)
+    }
+
+    fn second_clock(&self, first: ClockPin, second: ClockPin) -> Error {
+        let [this, other] = [second, first].map(|pin| {
+            let edge = if pin.falling { "falling" } else { "rising" };
+            let (flip_flop, clock) = (self.describe(pin.flip_flop), self.describe(pin.signal));
+            format!("{flip_flop} takes the {edge} edge of {clock}")
+        });
+        let message = format!("a second clock: {this}, but {other}");
+        self.error_at(self.entry(second.flip_flop).origin, message).with_help(
+            "only one edge of one clock is supported; check each clock domain by itself, or name copies of one clock with `--copies`",
+        )
     }
 
     /// Follows a clock pin back through buffers and inverters to its input.

@@ -2,14 +2,17 @@
 //!
 //! Every reader and generator goes through here, so all of them refuse the same faults.
 
+mod clock_copies;
 mod finish;
 mod unsupported;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use clock_copies::ClockCopies;
 pub(crate) use unsupported::Unsupported;
 
 use super::{FlipFlop, GateKind, Label, MAX_NODES, Node, Numbering, Scope};
+use crate::assumption::Grounds;
 use crate::{Error, Place, Result};
 
 /// A connection that may not have its driver yet.
@@ -72,6 +75,9 @@ pub(crate) struct Draft {
     files: Vec<PathBuf>,
     /// Given to everything added until it changes.
     origin: Origin,
+    /// What the reader assumed. The netlist takes it over.
+    pub grounds: Grounds,
+    pub clock_copies: ClockCopies,
 }
 
 impl Draft {
