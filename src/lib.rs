@@ -83,7 +83,8 @@ pub use systems::{
 };
 pub use tools::{Installed, Tool, install_tools};
 pub use verify::{
-    Counterexample, Function, Identification, Identity, MatchBy, NearMiss, PortMap, PortValues,
-    Property, Report, TableFormat, TruthTable, Verdict, XMasking, check, equiv, identify,
+    Counterexample, EquivOptions, Function, Identification, Identity, MatchBy, NearMiss, PortMap,
+    PortValues, Property, Report, TableFormat, TruthTable, Verdict, XMasking, check, equiv,
+    equiv_with, identify,
 };
 pub use waveform::Waveform;

@@ -23,6 +23,30 @@ keyword_enum! {
     }
 }
 
+/// How two circuits are compared.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct EquivOptions {
+    by: MatchBy,
+}
+
+impl EquivOptions {
+    /// Every output, from the initial values.
+    pub fn new(by: MatchBy) -> Self {
+        Self { by }
+    }
+}
+
+/// [`equiv`] with more settings.
+pub fn equiv_with(
+    a: &Netlist,
+    b: &Netlist,
+    settings: &EquivOptions,
+    options: &Options,
+) -> Result<Report> {
+    equiv(a, b, settings.by, options)
+}
+
 /// Checks that two netlists give the same outputs on every input.
 ///
 /// With flip-flops, that is in every cycle of every run from their initial values, or else from 0.

@@ -15,7 +15,7 @@ mod unknowns;
 
 pub use check::check;
 pub(crate) use controls::{HeldControl, forced_state, reset_state};
-pub use equiv::{MatchBy, equiv};
+pub use equiv::{EquivOptions, MatchBy, equiv, equiv_with};
 pub use identify::{Function, Identification, Identity, NearMiss, identify};
 pub use ports::PortMap;
 pub(crate) use ports::{Signal, replicas_and_flags};
