@@ -2,8 +2,10 @@
 
 mod cover;
 mod draft;
+mod dropped;
 mod fault;
 mod gate;
+mod header;
 mod names;
 mod opened;
 mod pattern;
@@ -13,12 +15,14 @@ mod stats;
 
 pub(crate) use cover::{Cover, Literal};
 pub(crate) use draft::{ClockCopies, Draft, Origin, Unread, Unsupported, Wire};
+pub(crate) use dropped::Dropped;
 pub(crate) use fault::{Effect, Fault, Site};
 pub(crate) use gate::{Control, FlipFlop, Gate, GateKind, Node, Reset, ResetKind, TruthTable};
+pub(crate) use header::{Header, Parameter, ParameterValue};
 pub(crate) use pattern::NetPattern;
 pub(crate) use pins::PinRole;
-pub(crate) use port::Numbering;
 pub use port::Port;
+pub(crate) use port::{Field, Numbering};
 pub use stats::Stats;
 
 use crate::assumption::{Assumption, AssumptionKind, Grounds};
@@ -77,6 +81,8 @@ pub struct Netlist {
     pins: std::collections::BTreeMap<PinRole, String>,
     /// What was assumed in making it, on which every verdict about it rests.
     pub(crate) grounds: Grounds,
+    header: Header,
+    dropped: Dropped,
 }
 
 impl Netlist {
@@ -114,6 +120,29 @@ impl Netlist {
         let text = format!("the input `{name}` is held at {value}");
         self.grounds.assume(Assumption::given(AssumptionKind::HeldInput, text).about([name]));
         Ok(())
+    }
+
+    /// The top module's ports and parameters, as they were declared.
+    pub(crate) fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// What reading left out because it reaches no output.
+    pub(crate) fn dropped(&self) -> &Dropped {
+        &self.dropped
+    }
+
+    pub(crate) fn set_parameters(&mut self, parameters: Vec<Parameter>) {
+        self.header.parameters = parameters;
+    }
+
+    /// Fields that do not fill the port exactly are taken to be misread, and are left out.
+    pub(crate) fn set_fields(&mut self, port: &str, fields: Vec<Field>) {
+        let width: usize = fields.iter().map(|field| field.bits.len()).sum();
+        let mut ports = self.inputs.iter_mut().chain(&mut self.outputs);
+        if let Some(port) = ports.find(|own| own.name == port && own.width() == width) {
+            port.fields = fields;
+        }
     }
 
     pub(crate) fn find_input(&self, name: &str) -> Result<usize> {

@@ -79,6 +79,7 @@ impl Netlist {
                 nets: vec![net],
                 numbering: Numbering::Scalar,
                 is_signed: false,
+                fields: Vec::new(),
             };
             if is_input { aligned.inputs.push(port) } else { aligned.outputs.push(port) }
         }

@@ -13,6 +13,16 @@ pub struct Port {
     pub(super) numbering: Numbering,
     /// It changes no gate, but a parent module extends the value by it.
     pub(crate) is_signed: bool,
+    pub(super) fields: Vec<Field>,
+}
+
+/// A part of a record or a packed struct that is no record itself.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Field {
+    /// The path from the port, such as `data`, `status.valid` or, in an array, `[1].valid`.
+    pub name: String,
+    /// Counted from the port's lowest bit.
+    pub bits: std::ops::Range<usize>,
 }
 
 /// How the source numbers a port's bits.
@@ -66,6 +76,12 @@ impl Port {
     /// Lowest bit first.
     pub(crate) fn nets(&self) -> &[Net] {
         &self.nets
+    }
+
+    /// In the order of their declaration, and none for a plain port. GHDL makes a port of each
+    /// field of a record, such as `x.data`, so in VHDL only records within those have fields.
+    pub(crate) fn fields(&self) -> &[Field] {
+        &self.fields
     }
 
     pub(crate) fn numbering(&self) -> Numbering {

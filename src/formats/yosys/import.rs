@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cell::Primitive;
-use super::schema::{Bit, Bus, Cell, Design, Direction, Module, Values};
+use super::schema::{Bit, Bus, Cell, Design, Direction, Module, Values, source_name};
 use crate::formats::hierarchy::{self, Definition};
 use crate::netlist::{Draft, Node, Scope, Unread, Unsupported, Wire};
 use crate::{Netlist, Place, ReadOptions, Result};
@@ -34,6 +34,7 @@ pub(in crate::formats) fn import(
     hierarchy::check_size(top, definition).map_err(|error| error.at(Place::whole(file)))?;
     let (mut draft, module) = (Draft::new(), &design.modules[top]);
     draft.clock_copies = options.clock_copies.clone();
+    draft.header.ports = module.ports.keys().cloned().collect();
     draft.move_to(file, 0);
     let mut instance = Instance::new(&mut draft, design, module, Scope::TOP, locate)?;
     for (name, port) in module.ports.iter().filter(|(_, port)| !port.bits.is_empty()) {
@@ -157,7 +158,9 @@ impl<'a> Instance<'a> {
                 declarations.get(id).iter().for_each(|attributes| self.move_to(attributes));
             }
             self.move_to(&cell.attributes);
-            match self.design.modules.get(&cell.kind).filter(|inner| inner.has_body()) {
+            let inner = self.design.modules.get(&cell.kind).filter(|inner| inner.has_body());
+            self.watch(name, cell, inner)?;
+            match inner {
                 Some(inner) => self.submodule(name, cell, inner)?,
                 None => Primitive { instance: self, cell }.build()?,
             }
@@ -171,6 +174,27 @@ impl<'a> Instance<'a> {
             let wire = self.wire(bit)?;
             self.draft.drive_if_open(wire, Node::Undefined)?;
         }
+        Ok(())
+    }
+
+    /// A box, a primitive or a kept instance may be there for an effect that no output shows.
+    fn watch(&mut self, name: &str, cell: &Cell, inner: Option<&Module>) -> Result<()> {
+        let is_watched = match inner {
+            Some(inner) => cell.attributes.is_set("keep") || inner.attributes.is_set("keep"),
+            None => !cell.kind.starts_with('$'),
+        };
+        if !is_watched {
+            return Ok(());
+        }
+        let mut outputs = Vec::new();
+        for (pin, bits) in &cell.connections {
+            if cell.port_directions.get(pin) != Some(&Direction::Input) {
+                for &bit in bits.iter().filter(|bit| matches!(bit, Bit::Net(_))) {
+                    outputs.push(self.wire(bit)?);
+                }
+            }
+        }
+        self.draft.watch(self.scope, name, source_name(&cell.kind), outputs);
         Ok(())
     }
 

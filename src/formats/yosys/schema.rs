@@ -179,9 +179,7 @@ impl Design {
             .values()
             .filter(|module| has_outputs(module))
             .flat_map(|module| module.cells.values());
-        // A module with other parameters is called `$paramod\name\…` or `$paramod$hash\name`.
-        let used: rustc_hash::FxHashSet<&str> =
-            cells.map(|cell| cell.kind.split('\\').nth(1).unwrap_or(&cell.kind)).collect();
+        let used: rustc_hash::FxHashSet<&str> = cells.map(|cell| source_name(&cell.kind)).collect();
         let roots =
             bodies.filter(|(name, module)| has_outputs(module) && !used.contains(name.as_str()));
         match roots.map(|(name, _)| name.as_str()).collect_vec()[..] {
@@ -210,6 +208,11 @@ impl Design {
             .flat_map(|module| module.ports.keys().cloned())
             .collect()
     }
+}
+
+/// A module with other parameters is called `$paramod\name\…` or `$paramod$hash\name`.
+pub(super) fn source_name(module: &str) -> &str {
+    module.split('\\').nth(1).unwrap_or(module)
 }
 
 impl<'de> Deserialize<'de> for Bit {

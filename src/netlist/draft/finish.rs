@@ -33,6 +33,7 @@ impl Draft {
         };
         let placed_net = |wire: Wire| net(wire).expect("every wire that is read has been placed");
         let clocks = self.find_clocks(|wire| net(wire).is_some())?;
+        let dropped = self.find_dropped(|wire| net(wire).is_some());
         let mut labels: Vec<Label> =
             placed.iter().map(|&wire| self.entry(wire).label.clone()).collect();
         // A node takes a name from its own instance if it can, and otherwise the first that it has.
@@ -58,6 +59,7 @@ impl Draft {
             nets: port.wires.into_iter().map(placed_net).collect(),
             numbering: port.numbering,
             is_signed: false,
+            fields: Vec::new(),
         };
         let mut netlist = Netlist {
             name: name.to_owned(),
@@ -69,6 +71,8 @@ impl Draft {
             clock: None,
             pins: Default::default(),
             grounds: std::mem::take(&mut self.grounds),
+            header: std::mem::take(&mut self.header),
+            dropped,
         };
         // Of several copies, the first is set last and so gives the clock its name.
         for pin in clocks.iter().rev() {

@@ -3,6 +3,7 @@
 //! Every reader and generator goes through here, so all of them refuse the same faults.
 
 mod clock_copies;
+mod dropped;
 mod finish;
 mod unsupported;
 
@@ -11,7 +12,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use clock_copies::ClockCopies;
 pub(crate) use unsupported::Unsupported;
 
-use super::{FlipFlop, GateKind, Label, MAX_NODES, Node, Numbering, Scope};
+use super::{FlipFlop, GateKind, Header, Label, MAX_NODES, Node, Numbering, Scope};
 use crate::assumption::Grounds;
 use crate::{Error, Place, Result};
 
@@ -78,6 +79,8 @@ pub(crate) struct Draft {
     /// What the reader assumed. The netlist takes it over.
     pub grounds: Grounds,
     pub clock_copies: ClockCopies,
+    pub header: Header,
+    watched: Vec<dropped::Watched>,
 }
 
 impl Draft {
