@@ -49,6 +49,7 @@ pub struct Options {
     engine: Engine,
     threads: Option<usize>,
     timeout: Duration,
+    deadline: Option<Instant>,
     simd: Option<Simd>,
     progress: Option<ProgressHandler>,
     is_strict: bool,
@@ -61,6 +62,7 @@ impl Default for Options {
             engine: Engine::Auto,
             threads: None,
             timeout: DEFAULT_TIMEOUT,
+            deadline: None,
             simd: None,
             progress: None,
             is_strict: false,
@@ -70,12 +72,13 @@ impl Default for Options {
 
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { engine, threads, timeout, simd, .. } = self;
+        let Self { engine, threads, timeout, deadline, simd, .. } = self;
         let mut fields = f.debug_struct("Options");
         fields
             .field("engine", engine)
             .field("threads", threads)
             .field("timeout", timeout)
+            .field("deadline", deadline)
             .field("simd", simd);
         fields.finish_non_exhaustive()
     }
@@ -92,9 +95,31 @@ impl Options {
         Self { threads: Some(threads), ..self }
     }
 
-    /// After this long, whatever is still open is undecided.
+    /// After this long, whatever is still open is undecided. Each call that takes these options
+    /// counts from its own start.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
+    }
+
+    /// At this moment, whatever is still open is undecided, however many calls share these options.
+    /// The [`timeout`](Self::timeout) of each call still applies.
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// The same options with the timeout counted from now, for a task that makes several calls.
+    pub(crate) fn pinned(&self) -> Self {
+        // A timeout too long for the clock to hold never comes.
+        let timed_out = Instant::now().checked_add(self.timeout);
+        Self { deadline: timed_out.into_iter().chain(self.deadline).min(), ..self.clone() }
+    }
+
+    /// The time that a call would have if it started now.
+    pub(crate) fn remaining(&self) -> Duration {
+        match self.deadline {
+            Some(deadline) => deadline.saturating_duration_since(Instant::now()).min(self.timeout),
+            None => self.timeout,
+        }
     }
 
     /// Uses this instruction set, which must be among [`Simd::available`].
@@ -132,21 +157,15 @@ impl Options {
             return Err(Error::new(format!("{threads} threads is out of range"))
                 .with_help("use from 1 to 1024"));
         }
-        Ok(Budget {
-            options: self.clone(),
-            started: Instant::now(),
-            simd,
-            threads,
-            pool: Arc::default(),
-        })
+        Ok(Budget { options: self.pinned(), simd, threads, pool: Arc::default() })
     }
 }
 
 /// The options of a run that has started.
 #[derive(Debug, Clone)]
 pub(crate) struct Budget {
+    /// Pinned to the start of the run.
     options: Options,
-    started: Instant,
     simd: Simd,
     threads: usize,
     /// Made when first needed. If the system refuses threads, the caller's thread does the work.
@@ -166,12 +185,13 @@ impl Budget {
         self.threads
     }
 
+    /// The whole allowance, for messages. What may still be spent is [`Self::remaining`].
     pub fn timeout(&self) -> Duration {
         self.options.timeout
     }
 
     pub fn remaining(&self) -> Duration {
-        self.options.timeout.saturating_sub(self.started.elapsed())
+        self.options.remaining()
     }
 
     pub fn is_spent(&self) -> bool {
@@ -185,7 +205,7 @@ impl Budget {
     /// The same run, with no more than `time` of what is left.
     pub fn limited(&self, time: Duration) -> Self {
         let options = self.options.clone().timeout(time.min(self.remaining()));
-        Self { options, started: Instant::now(), ..self.clone() }
+        Self { options: options.pinned(), ..self.clone() }
     }
 
     /// For one small task among many: any engine, one thread, and no progress of its own.
@@ -239,5 +259,31 @@ impl Budget {
             Some(pool) => drop(pool.broadcast(|_| work())),
             None => work(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MOMENT: Duration = Duration::from_millis(20);
+
+    #[test]
+    fn a_timeout_counts_for_each_call_until_it_is_pinned() {
+        let options = Options::default().timeout(MOMENT);
+        let pinned = options.pinned();
+        std::thread::sleep(MOMENT);
+        assert_eq!(options.remaining(), MOMENT);
+        assert!(pinned.start().unwrap().is_spent());
+        assert!(pinned.timeout(Duration::MAX).pinned().start().unwrap().is_spent());
+    }
+
+    #[test]
+    fn the_earlier_of_timeout_and_deadline_applies() {
+        let distant = Options::default().deadline(Instant::now() + DEFAULT_TIMEOUT);
+        assert!(distant.timeout(MOMENT).start().unwrap().remaining() <= MOMENT);
+        let past = Options::default().deadline(Instant::now()).start().unwrap();
+        assert!(past.is_spent() && past.share(Duration::MAX).is_spent());
+        assert!(!Options::default().timeout(Duration::MAX).start().unwrap().is_spent());
     }
 }
