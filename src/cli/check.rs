@@ -1,13 +1,17 @@
+mod system;
+
 use std::path::PathBuf;
 
-use outvote::{CellKind, Engine, PortMap};
+use outvote::{Engine, PortMap};
 
 use super::cell_args::CellArgs;
 use super::console::{Console, Result};
+use super::generate::{KINDS, Kind};
 use super::source::ReadArgs;
+use super::system_args::RuleArgs;
 use super::{assignment, keyword};
 
-/// Check a circuit against the definition of a cell, on every input
+/// Check a circuit against the definition of a cell or the properties of a system, on every input
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  outvote check voter.vhd --as majority --map y=Result --map mismatch=Differ"
@@ -16,9 +20,9 @@ pub struct Check {
     /// HDL files, or one netlist
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// The cell that it should be
-    #[arg(long = "as", value_name = "CELL", value_parser = keyword(CellKind::ALL))]
-    kind: CellKind,
+    /// The cell or system that it should be
+    #[arg(long = "as", value_name = "CELL", value_parser = keyword(&KINDS))]
+    kind: Kind,
     /// Give a port its role: x1=a, x=a,b,c, x=packed, y=bus[7:0], err=e1,e2,e3, mismatch=!ok
     #[arg(long, value_name = "ROLE=PORT", value_parser = assignment)]
     map: Vec<(String, String)>,
@@ -28,17 +32,24 @@ pub struct Check {
     #[command(flatten)]
     cell: CellArgs,
     #[command(flatten)]
+    rules: RuleArgs,
+    #[command(flatten)]
     read: ReadArgs,
 }
 
 impl Check {
     pub fn run(self, console: &Console) -> Result {
+        let kind = match self.kind {
+            Kind::Cell(kind) => kind,
+            Kind::System(kind) => return self.run_on_system(kind, console),
+        };
+        self.rules.refuse_for(kind)?;
         let netlist = self.read.read(&self.files, console)?;
         let map =
             self.map.iter().fold(PortMap::default(), |map, (role, ports)| map.with(role, ports));
         let report = outvote::check(
             &netlist,
-            &self.cell.options(self.kind),
+            &self.cell.options(kind),
             &map,
             &console.options().engine(self.engine),
         )?;

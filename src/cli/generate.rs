@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use outvote::{Cell, CellKind, CellOptions, Language, Netlist, System, SystemKind, SystemOptions};
 
 use super::cell_args::CellArgs;
-use super::console::{Console, Failure, Result};
+use super::console::{Console, Result};
 use super::convert::Destination;
 use super::keyword;
 use super::system_args::SystemArgs;
@@ -49,7 +49,7 @@ pub enum Kind {
     System(SystemKind),
 }
 
-static KINDS: LazyLock<Vec<Kind>> = LazyLock::new(|| {
+pub static KINDS: LazyLock<Vec<Kind>> = LazyLock::new(|| {
     CellKind::ALL
         .iter()
         .copied()
@@ -96,17 +96,14 @@ pub struct Request {
 
 impl Request {
     pub fn generate(&self, kind: Kind, name: Option<&str>) -> Result<Generated> {
-        let misplaced = |family| {
-            Failure::new(format!("`{kind}` takes no {family} options"), "`--help` lists them apart")
-        };
         match kind {
-            Kind::Cell(_) if self.system != SystemArgs::default() => Err(misplaced("system")),
-            Kind::System(_) if !self.cell.is_size_only() => Err(misplaced("cell")),
-            Kind::Cell(kind) => Ok(Generated::Cell(
-                name.into_iter().fold(self.cell.options(kind), CellOptions::name).build()?,
-            )),
+            Kind::Cell(kind) => {
+                self.system.refuse_for(kind)?;
+                let options = self.cell.options(kind);
+                Ok(Generated::Cell(name.into_iter().fold(options, CellOptions::name).build()?))
+            }
             Kind::System(kind) => {
-                let options = self.system.options(kind, self.cell.n, self.cell.width);
+                let options = self.system.options(kind, &self.cell)?;
                 Ok(Generated::System(name.into_iter().fold(options, SystemOptions::name).build()?))
             }
         }

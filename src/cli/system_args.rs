@@ -1,10 +1,16 @@
 //! The options that describe a system.
 
-use outvote::{SystemKind, SystemOptions};
+use std::fmt::Display;
 
+use outvote::{CellKind, SystemKind, SystemOptions};
+
+use super::cell_args::CellArgs;
+use super::console::{Failure, Result};
+
+// Those that `check` takes too. Clap would show a doc comment as the text of the command.
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "System options")]
-pub struct SystemArgs {
+pub struct RuleArgs {
     /// For `staged`: the number of stages [default: 2]
     #[arg(long, value_name = "COUNT")]
     stages: Option<usize>,
@@ -23,6 +29,13 @@ pub struct SystemArgs {
     /// Fail as soon as a faulty processor cannot be replaced
     #[arg(long)]
     give_up: bool,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "System options")]
+pub struct SystemArgs {
+    #[command(flatten)]
+    rules: RuleArgs,
     /// For `traffic-light`: 1 or 2 [default: 1]
     #[arg(long, value_name = "COUNT")]
     crossings: Option<usize>,
@@ -43,30 +56,61 @@ pub struct SystemArgs {
     unsynchronised: bool,
 }
 
-impl SystemArgs {
-    pub fn options(
-        &self,
-        kind: SystemKind,
-        n: Option<usize>,
-        width: Option<usize>,
-    ) -> SystemOptions {
-        let numbers: [(_, fn(_, _) -> _); _] = [
-            (n, SystemOptions::n),
-            (width, SystemOptions::width),
-            (self.stages, SystemOptions::stages),
-            (self.spares, SystemOptions::spares),
-            (self.tolerate, SystemOptions::tolerate),
-            (self.window, SystemOptions::window),
-            (self.crossings, SystemOptions::crossings),
-            (self.step_cycles, SystemOptions::step_cycles),
-            (self.green_frames, SystemOptions::green_frames),
-            (self.yellow_frames, SystemOptions::yellow_frames),
-            (self.baud_cycles, SystemOptions::baud_cycles),
-        ];
-        let system = SystemOptions::new(kind)
-            .triplicate(self.triplicate)
-            .give_up(self.give_up)
-            .unsynchronised(self.unsynchronised);
-        numbers.into_iter().fold(system, |system, (given, set)| given.into_iter().fold(system, set))
+type Setter = fn(SystemOptions, usize) -> SystemOptions;
+
+fn with_numbers(mut system: SystemOptions, numbers: &[(Option<usize>, Setter)]) -> SystemOptions {
+    for &(given, set) in numbers {
+        if let Some(value) = given {
+            system = set(system, value);
+        }
     }
+    system
+}
+
+impl RuleArgs {
+    pub fn options(&self, kind: SystemKind, sizes: &CellArgs) -> Result<SystemOptions> {
+        if !sizes.is_size_only() {
+            return Err(misplaced(kind, "cell"));
+        }
+        Ok(with_numbers(
+            SystemOptions::new(kind).triplicate(self.triplicate).give_up(self.give_up),
+            &[
+                (sizes.n, SystemOptions::n),
+                (sizes.width, SystemOptions::width),
+                (self.stages, SystemOptions::stages),
+                (self.spares, SystemOptions::spares),
+                (self.tolerate, SystemOptions::tolerate),
+                (self.window, SystemOptions::window),
+            ],
+        ))
+    }
+
+    /// A cell takes none of them.
+    pub fn refuse_for(&self, kind: CellKind) -> Result<()> {
+        if *self == Self::default() { Ok(()) } else { Err(misplaced(kind, "system")) }
+    }
+}
+
+impl SystemArgs {
+    pub fn options(&self, kind: SystemKind, sizes: &CellArgs) -> Result<SystemOptions> {
+        Ok(with_numbers(
+            self.rules.options(kind, sizes)?.unsynchronised(self.unsynchronised),
+            &[
+                (self.crossings, SystemOptions::crossings),
+                (self.step_cycles, SystemOptions::step_cycles),
+                (self.green_frames, SystemOptions::green_frames),
+                (self.yellow_frames, SystemOptions::yellow_frames),
+                (self.baud_cycles, SystemOptions::baud_cycles),
+            ],
+        ))
+    }
+
+    /// A cell takes none of them.
+    pub fn refuse_for(&self, kind: CellKind) -> Result<()> {
+        if *self == Self::default() { Ok(()) } else { Err(misplaced(kind, "system")) }
+    }
+}
+
+fn misplaced(kind: impl Display, family: &str) -> Failure {
+    Failure::new(format!("`{kind}` takes no {family} options"), "`--help` lists them apart")
 }

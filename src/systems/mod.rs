@@ -1,13 +1,19 @@
 //! Whole redundant systems: how each is built, what it promises, and how it is exercised.
 
+mod check;
 mod model;
 mod monitor;
+#[cfg(test)]
+mod mutation_tests;
+mod obligation;
 mod options;
 mod parts;
+mod ports;
 mod scenario;
 mod scheme_properties;
 mod schemes;
 mod spare;
+mod subject;
 mod timeline;
 mod traffic;
 mod trial;
@@ -19,11 +25,14 @@ pub use timeline::{Event, Timeline};
 pub(crate) use traffic::panel::{BAUD, Panel};
 pub use trial::{Checkpoint, Trial};
 
+use crate::assumption::{Assumption, AssumptionKind};
 use crate::files::GENERATED_MARK;
 use crate::formats::hdl::{Cycle, TestBench};
 use crate::rtl::Module;
 use crate::{Language, Netlist, Options, Port, Report, Result, Simulator};
 use options::Settings;
+use ports::Finder;
+use subject::{Subject, Unknown};
 
 /// A generated system. [`SystemOptions::build`] makes one.
 #[derive(Debug, Clone)]
@@ -78,27 +87,25 @@ impl System {
     /// Proves the system's properties on its gates, for all time. Those of a traffic light are the
     /// properties of the module with a spare inside it.
     pub fn verify(&self, options: &Options) -> Result<Report> {
-        let mut report = self.prove(&self.core()?, options)?;
+        let core = self.core()?;
+        let mut report = self.prove(&core, options)?;
         report.notes.insert(0, format!("{}: {}", self.name(), self.netlist()?.stats()));
+        if core.name() != self.name() {
+            let text = format!(
+                "the properties are those of `{}`; nothing is proved of the processors, lamps and terminal around it",
+                core.name()
+            );
+            report.grounds.assume(Assumption::given(AssumptionKind::Scope, text));
+        }
         Ok(report)
     }
 
     /// Proves the same properties on another netlist with the same ports, such as one from synthesis.
+    ///
+    /// A flip-flop without an initial value may start anywhere, and `rst` is then applied first.
     pub fn prove(&self, netlist: &Netlist, options: &Options) -> Result<Report> {
-        let (budget, settings) = (options.start()?, &self.settings);
-        let (size, properties) = match settings.kind {
-            SystemKind::TmrSpare | SystemKind::TrafficLight => {
-                (settings.spare_summary(), spare::properties(netlist, settings, &budget)?)
-            }
-            SystemKind::SpareGlue => {
-                (settings.kind.to_string(), spare::glue::properties(netlist, settings, &budget)?)
-            }
-            kind => (
-                format!("{kind} of {}", settings.n),
-                scheme_properties::all(netlist, settings, &budget)?,
-            ),
-        };
-        Ok(Report::new(format!("{} as {size}", netlist.name()), properties))
+        Subject::new(Finder { netlist, map: &[] }, &self.settings, Unknown::Uninitialised)?
+            .prove(options)
     }
 
     /// Runs the gates through a scenario.

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use itertools::Itertools;
 use serde::Deserialize;
 
+use super::check::Sizes;
 use super::traffic::panel::{MIN_BAUD_CYCLES, Panel};
 use super::{System, schemes, spare, traffic};
 use crate::error::counted;
@@ -155,16 +156,8 @@ impl SystemOptions {
     }
 
     pub(crate) fn generate(&self) -> Result<System, KeyError> {
-        let mut checker =
-            Checker { kind: self.kind, command: vec![format!("outvote gen {}", self.kind)] };
+        let mut checker = Checker::new(self.kind);
         let settings = self.settings(&mut checker)?;
-        if settings.n % 2 == 0 && self.kind != SystemKind::Lockout {
-            let error = Error::new(format!(
-                "`{}` needs an odd number of replicas, not {}",
-                self.kind, settings.n
-            ));
-            return Err(KeyError { key: "n", error: error.with_help("an even number can tie") });
-        }
         let name = self.name.clone().unwrap_or_else(|| self.kind.as_str().replace('-', "_"));
         let module = match self.kind {
             SystemKind::TmrSpare => spare::module(&name, &settings),
@@ -179,6 +172,32 @@ impl SystemOptions {
             module,
             command: format!("{} --name {name}", checker.command.join(" ")),
         })
+    }
+
+    pub(super) fn kind(&self) -> SystemKind {
+        self.kind
+    }
+
+    /// The sizes that were left open are taken from those that a netlist shows.
+    pub(super) fn sized(&self, shown: Sizes) -> Result<Settings> {
+        let spares = shown.spares.filter(|_| self.kind == SystemKind::TmrSpare);
+        let sized = Self {
+            n: self.n.or(shown.n),
+            width: self.width.or(shown.width),
+            spares: self.spares.or(spares),
+            ..self.clone()
+        };
+        sized.settings(&mut Checker::new(self.kind)).map_err(|refused| refused.error)
+    }
+
+    /// The options that were left open, on which the properties depend, and which no port shows.
+    pub(super) fn defaulted_rules(&self) -> Vec<&'static str> {
+        let rules: &[_] = match self.kind {
+            SystemKind::Staged => &[("--stages", self.stages)],
+            SystemKind::TmrSpare => &[("--tolerate", self.tolerate), ("--window", self.window)],
+            _ => &[],
+        };
+        rules.iter().filter(|(_, given)| given.is_none()).map(|&(flag, _)| flag).collect()
     }
 
     /// The timing that was left open is taken from the panel's clock.
@@ -200,7 +219,7 @@ impl SystemOptions {
         const SPARED: &[SystemKind] = &[TmrSpare, TrafficLight];
         const LIGHT: &[SystemKind] = &[TrafficLight];
         let has_spares = SPARED.contains(&self.kind) || self.kind == SpareGlue;
-        Ok(Settings {
+        let settings = Settings {
             kind: self.kind,
             n: checker.number("n", self.n, SIZED, 3..=15, 3)?,
             width: checker.number(
@@ -247,7 +266,15 @@ impl SystemOptions {
             give_up: checker.switch("give-up", self.give_up, SPARED)?,
             unsynchronised: checker.switch("unsynchronised", self.unsynchronised, LIGHT)?,
             marks_chosen: false,
-        })
+        };
+        if settings.n.is_multiple_of(2) && self.kind != Lockout {
+            let error = Error::new(format!(
+                "`{}` needs an odd number of replicas, not {}",
+                self.kind, settings.n
+            ));
+            return Err(KeyError { key: "n", error: error.with_help("an even number can tie") });
+        }
+        Ok(settings)
     }
 }
 
@@ -258,6 +285,10 @@ struct Checker {
 }
 
 impl Checker {
+    fn new(kind: SystemKind) -> Self {
+        Self { kind, command: vec![format!("outvote gen {kind}")] }
+    }
+
     fn switch(
         &mut self,
         key: &'static str,
@@ -321,6 +352,14 @@ impl Settings {
             None => format!("x{}", processor + 1),
             Some(_) if self.spares == 1 => "spare".to_owned(),
             Some(spare) => format!("spare{}", spare + 1),
+        }
+    }
+
+    /// The kind and its size, as a phrase.
+    pub fn summary(&self) -> String {
+        match self.kind {
+            SystemKind::TmrSpare | SystemKind::TrafficLight => self.spare_summary(),
+            kind => format!("{kind} of {}", self.n),
         }
     }
 

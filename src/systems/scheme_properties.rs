@@ -4,80 +4,78 @@ use itertools::Itertools;
 
 use super::SystemKind;
 use super::monitor::{Monitor, not};
+use super::obligation::Obligation;
 use super::options::Settings;
+use super::subject::Subject;
 use crate::error::counted;
 use crate::logic::Lit;
-use crate::options::Budget;
-use crate::{Netlist, Property, Result};
+use crate::{Netlist, Result};
 
-pub(super) fn all(
-    netlist: &Netlist,
-    settings: &Settings,
-    budget: &Budget,
-) -> Result<Vec<Property>> {
-    let n = settings.n;
+pub(super) fn obligations(subject: &Subject) -> Result<Vec<Obligation>> {
+    let settings = subject.settings;
     match settings.kind {
-        SystemKind::Lockout => Ok(lockout(
-            Monitor::new(netlist, settings, &[("rst", 1), ("locked", n)])?,
-            settings,
-            budget,
-        )),
-        SystemKind::Standby => {
-            let sound = Monitor::new(netlist, settings, &[("master_failed", 1)])?;
-            let never_blamed = sound.never(
-                "no false alarm",
-                "a sound master is never found wrong".to_owned(),
-                &[sound.bit("master_failed")],
-                budget,
-            );
-            let broken = netlist.with_undefined("master")?;
-            Ok(vec![
-                never_blamed,
-                masks(
-                    Monitor::new(&broken, settings, &[])?,
-                    settings,
-                    ", whatever the master voter gives",
-                    budget,
-                ),
-            ])
+        SystemKind::Lockout => {
+            let monitor = Monitor::new(subject);
+            let mut obligations = lockout(monitor.clone(), settings);
+            obligations.extend(lockout_rules(monitor, settings));
+            Ok(obligations)
         }
-        _ => {
-            let mut properties =
-                vec![masks(Monitor::new(netlist, settings, &[])?, settings, "", budget)];
-            if settings.stages > 1 {
-                let broken =
-                    (1..=settings.stages).try_fold(netlist.clone(), |netlist, stage| {
-                        netlist.with_undefined(&format!("stage{stage}_replica{}", stage % n + 1))
-                    })?;
-                let mut monitor = Monitor::new(&broken, settings, &[])?;
-                let is_bad = monitor.is_bad.clone();
-                let is_excused = monitor.logic().any(is_bad);
-                let violations = late_errors(&mut monitor, settings, is_excused);
-                properties.push(monitor.never(
-                    "stages",
-                    "y is right with a different replica broken in every stage".to_owned(),
-                    &violations,
-                    budget,
-                ));
-            }
-            Ok(properties)
+        SystemKind::Standby => standby(subject),
+        _ if settings.stages > 1 => {
+            Ok(vec![masks(Monitor::new(subject), settings, ""), stages(subject)?])
         }
+        _ => Ok(vec![masks(Monitor::new(subject), settings, "")]),
     }
 }
 
-fn masks(mut monitor: Monitor, settings: &Settings, besides: &str, budget: &Budget) -> Property {
+/// The netlist in which one instance may give anything.
+fn with_broken(netlist: &Netlist, instance: &str) -> Result<Netlist> {
+    netlist.with_undefined(instance).map_err(|error| {
+        error.with_help("the proof breaks that part, so it must be named as `outvote gen` names it")
+    })
+}
+
+fn standby(subject: &Subject) -> Result<Vec<Obligation>> {
+    let sound = Monitor::new(subject);
+    let false_alarms = [sound.bit("master_failed")];
+    let broken = with_broken(subject.netlist, "master")?;
+    let mut m = Monitor::new(&subject.with_netlist(&broken));
+    let masking = masks(m.clone(), subject.settings, ", whatever the master voter gives");
+    let is_wrong = m.departs_from(subject.netlist);
+    let was_wrong = m.since(is_wrong, m.bit("rst"));
+    let has_failed = m.any([is_wrong, was_wrong]);
+    let misreports = m.mismatches("master_failed", &[has_failed]);
+    Ok(vec![
+        sound.never("no false alarm", "a sound master is never found wrong", &false_alarms),
+        masking,
+        m.never(
+            "alarm",
+            "master_failed is high from the cycle in which the master is wrong until reset",
+            &misreports,
+        ),
+    ])
+}
+
+fn stages(subject: &Subject) -> Result<Obligation> {
+    let (settings, mut broken) = (subject.settings, subject.netlist.clone());
+    for stage in 1..=settings.stages {
+        broken = with_broken(&broken, &format!("stage{stage}_replica{}", stage % settings.n + 1))?;
+    }
+    let mut monitor = Monitor::new(&subject.with_netlist(&broken));
+    let is_bad = monitor.is_bad.clone();
+    let is_excused = monitor.logic().any(is_bad);
+    let violations = late_errors(&mut monitor, settings, is_excused);
+    let statement = "y is right with a different replica broken in every stage";
+    Ok(monitor.never("stages", statement, &violations))
+}
+
+fn masks(mut monitor: Monitor, settings: &Settings, besides: &str) -> Obligation {
     let is_bad = monitor.is_bad.clone();
     let is_excused = monitor.logic().at_least(&is_bad, settings.majority());
     let violations = late_errors(&mut monitor, settings, is_excused);
-    monitor.never(
-        "masking",
-        format!(
-            "the result is right with up to {} wrong{besides}",
-            counted(settings.n / 2, "replica")
-        ),
-        &violations,
-        budget,
-    )
+    let minority = counted(settings.n / 2, "replica");
+    let statement = format!("the result is right with up to {minority} wrong{besides}");
+    monitor.never("masking", statement, &violations)
 }
 
 /// Results that are not the right word of the cycle that they answer.
@@ -89,7 +87,7 @@ fn late_errors(monitor: &mut Monitor, settings: &Settings, is_excused: Lit) -> V
     wrong.into_iter().map(|wrong| monitor.all([wrong, then[0]])).collect()
 }
 
-fn lockout(mut monitor: Monitor, settings: &Settings, budget: &Budget) -> Vec<Property> {
+fn lockout(mut monitor: Monitor, settings: &Settings) -> Vec<Obligation> {
     let m = &mut monitor;
     let (reset, locked, is_bad, right) =
         (m.bit("rst"), m.word("locked"), m.is_bad.clone(), m.right.clone());
@@ -110,23 +108,53 @@ fn lockout(mut monitor: Monitor, settings: &Settings, budget: &Budget) -> Vec<Pr
         missed.push(m.all([!is_locked, must_go]));
     }
     vec![
-        m.never(
-            "masking",
-            "y is right while most replicas that are left are right".to_owned(),
-            &[misvote],
-            budget,
-        ),
-        m.never(
-            "justice",
-            "until then, no replica is locked out that was never wrong".to_owned(),
-            &unjust,
-            budget,
-        ),
+        m.never("masking", "y is right while most replicas that are left are right", &[misvote]),
+        m.never("justice", "until then, no replica is locked out that was never wrong", &unjust),
         m.never(
             "lock-out",
-            "one that is wrong is locked out from the next cycle until reset".to_owned(),
+            "one that is wrong is locked out from the next cycle until reset",
             &missed,
-            budget,
+        ),
+    ]
+}
+
+/// What a lock-out does when no word has a majority, where the properties above excuse it.
+fn lockout_rules(mut monitor: Monitor, settings: &Settings) -> [Obligation; 2] {
+    let m = &mut monitor;
+    let (reset, y, is_left) = (m.bit("rst"), m.word("y"), not(&m.word("locked")));
+    let words = (0..settings.n).map(|replica| m.word(&settings.port(replica))).collect_vec();
+    let (mut ties, mut vote) = (Vec::new(), Vec::new());
+    for line in 0..settings.width {
+        let column = words.iter().map(|word| word[line]).collect_vec();
+        let [zeros, ones] = [not(&column), column].map(|side| {
+            let voting = m.both(&side, &is_left);
+            m.logic().count(&voting)
+        });
+        ties.push(m.logic().equal(&zeros, &ones));
+        vote.push(m.logic().less(&zeros, &ones));
+    }
+    let is_tied = m.logic().any(ties);
+    let mut misvotes = m.mismatches("no_majority", &[is_tied]);
+    for is_wrong in m.mismatches("y", &vote) {
+        misvotes.push(m.all([is_wrong, !is_tied]));
+    }
+    let mut has_differed = Vec::new();
+    for replica in 0..settings.n {
+        let differs = m.differs(&settings.port(replica), &y);
+        let is_blamed = m.all([differs, !m.bit("no_majority")]);
+        has_differed.push(m.since(is_blamed, reset));
+    }
+    let misrecords = m.mismatches("locked", &has_differed);
+    [
+        m.never(
+            "vote",
+            "no_majority is high exactly when those left tie on a line, and otherwise y is their majority",
+            &misvotes,
+        ),
+        m.never(
+            "record",
+            "exactly those are locked out that have differed from an untied vote since reset",
+            &misrecords,
         ),
     ]
 }

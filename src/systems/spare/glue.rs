@@ -3,11 +3,11 @@
 use itertools::Itertools;
 
 use crate::cells::at_least;
-use crate::options::Budget;
 use crate::rtl::{Expr, Module, Width};
 use crate::systems::monitor::Monitor;
+use crate::systems::obligation::Obligation;
 use crate::systems::options::Settings;
-use crate::{Netlist, Property, Result};
+use crate::systems::subject::Subject;
 
 pub(in crate::systems) fn module(name: &str, settings: &Settings) -> Module {
     let mut module = Module::new(name);
@@ -38,41 +38,29 @@ pub(in crate::systems) fn module(name: &str, settings: &Settings) -> Module {
     module
 }
 
-pub(in crate::systems) fn properties(
-    netlist: &Netlist,
-    settings: &Settings,
-    budget: &Budget,
-) -> Result<Vec<Property>> {
-    let (n, each) = (settings.n, settings.processors());
-    let m =
-        &mut Monitor::new(netlist, settings, &[("sel", n), ("differs", each * settings.width)])?;
-    let (is_bad, right, y) = (m.is_bad.clone(), m.right.clone(), m.word("y"));
-    let bad_seats = m
-        .word("sel")
-        .into_iter()
-        .zip(&is_bad)
-        .map(|(select, &own)| m.logic().mux(select, is_bad[n], own))
-        .collect_vec();
+pub(in crate::systems) fn obligations(subject: &Subject) -> Vec<Obligation> {
+    let (settings, m) = (subject.settings, &mut Monitor::new(subject));
+    let (n, is_bad, right, y) = (settings.n, m.is_bad.clone(), m.right.clone(), m.word("y"));
+    let lines = (0..settings.processors()).map(|index| m.word(&settings.port(index))).collect_vec();
+    let (mut bad_seats, mut seats) = (Vec::new(), Vec::new());
+    for (seat, select) in m.word("sel").into_iter().enumerate() {
+        bad_seats.push(m.logic().mux(select, is_bad[n], is_bad[seat]));
+        seats.push(m.logic().select(select, &lines[n], &lines[seat]));
+    }
     let misvote = [!m.logic().at_least(&bad_seats, settings.majority()), m.differs("y", &right)];
     let misvote = m.all(misvote);
-    let differs = m.word("differs");
-    let mut misreport = |(bit, shown): (usize, _)| {
-        let own = m.word(&settings.port(bit % each))[bit / each];
-        m.logic().parity([shown, own, y[bit / each]])
-    };
-    let misreports = differs.into_iter().enumerate().map(&mut misreport).collect_vec();
-    Ok(vec![
-        m.never(
-            "masking",
-            "y is right while most seats hold a right word".to_owned(),
-            &[misvote],
-            budget,
-        ),
-        m.never(
-            "detection",
-            "each bit of differs is its processor's line against y".to_owned(),
-            &misreports,
-            budget,
-        ),
-    ])
+    let mut differences = Vec::new();
+    for (line, word) in (0..settings.width).cartesian_product(&lines) {
+        differences.push(m.logic().xor(word[line], y[line]));
+    }
+    let misreports = m.mismatches("differs", &differences);
+    let vote = m.majority(&seats);
+    let wrong_lines = m.mismatches("y", &vote);
+    let wrong_copies = m.mismatches("restart", &vec![m.bit("rst"); n]);
+    vec![
+        m.never("masking", "y is right while most seats hold a right word", &[misvote]),
+        m.never("detection", "each bit of differs is its processor's line against y", &misreports),
+        m.never("vote", "each line of y is the majority of the seats", &wrong_lines),
+        m.never("restart", "each bit of restart copies rst", &wrong_copies),
+    ]
 }

@@ -5,7 +5,7 @@ pub(super) mod glue;
 mod properties;
 
 use itertools::Itertools;
-pub(super) use properties::properties;
+pub(super) use properties::obligations;
 
 use super::options::Settings;
 

@@ -1,30 +1,26 @@
-//! The seven properties of the module with a spare, stated on its ports alone.
+//! The properties of the module with a spare, stated on its ports alone.
+//!
+//! The first seven forbid harm, and excuse themselves by what the ports show. A controller that did
+//! nothing would meet several, so the last three demand a vote, trust and a reason for each seat.
+//! Together they fix every output in every cycle, but for which free spare takes which open seat.
 
 use itertools::Itertools;
 
 use super::HALF_FLASHES;
 use crate::error::counted;
 use crate::logic::Lit;
-use crate::options::Budget;
 use crate::systems::monitor::{Monitor, Word, not};
+use crate::systems::obligation::Obligation;
 use crate::systems::options::Settings;
 use crate::systems::parts::bits_for;
-use crate::{Netlist, Property, Result};
+use crate::systems::subject::Subject;
 
-pub(in crate::systems) fn properties(
-    netlist: &Netlist,
-    settings: &Settings,
-    budget: &Budget,
-) -> Result<Vec<Property>> {
-    let (each, &Settings { n, spares, tolerate, window, .. }) = (settings.processors(), settings);
-    let bits =
-        ["rst", "strobe", "tick", "trusted", "flashing", "flash", "restart"].map(|name| (name, 1));
-    let words =
-        [("faulty", each), ("seated", spares * n), ("counts", each * settings.count_bits())];
-    let monitor = Monitor::new(netlist, settings, &[&bits[..], &words].concat())?;
+pub(in crate::systems) fn obligations(subject: &Subject) -> Vec<Obligation> {
+    let (monitor, settings) = (Monitor::new(subject), subject.settings);
+    let (each, &Settings { n, tolerate, window, .. }) = (settings.processors(), settings);
     let (minority, survivable) =
         (counted(n / 2, "bad processor"), counted(each - settings.majority(), "fault"));
-    let all: [(_, _, Violations); 7] = [
+    let all: [(_, _, Violations); _] = [
         ("masking", format!("with at most {minority} seated, y is right in every cycle"), |watch| watch.masking()),
         ("justice", "a healthy processor is never declared faulty while the healthy hold the majority".to_owned(), |watch| watch.justice()),
         ("removal", "a processor that errs in two decisions running is faulty 1 cycle later, and unseated if a spare is free".to_owned(), |watch| watch.removal()),
@@ -32,30 +28,24 @@ pub(in crate::systems) fn properties(
         ("seats", "a spare never holds two seats, and a faulty one holds none".to_owned(), |watch| watch.seats()),
         ("survival", format!("after {survivable}, each following the last one's declaration, y is right; after one more it is never wrong while trusted"), |watch| watch.survival()),
         ("restart", "the first failure restarts the module after four flashes, and the second is final until reset".to_owned(), |watch| watch.restart()),
+        ("vote", "each line of y is the majority of the seats, whatever the processors give".to_owned(), |watch| watch.vote()),
+        ("trust", "until the module fails, trusted is high exactly when most seats hold a healthy processor that agrees with y".to_owned(), |watch| watch.trust()),
+        ("tenure", "a spare takes only the seat of a faulty processor, shares it with no other, and keeps it while healthy".to_owned(), |watch| watch.tenure()),
     ];
-    let numbered = all.into_iter().zip(1..).collect_vec();
-    Ok(budget.map(
-        "proving properties",
-        &numbered,
-        || (),
-        |(), ((name, statement, violations), number)| {
-            let mut watch = Watch { m: monitor.clone(), settings };
-            let violations = violations(&mut watch);
-            watch.m.never(
-                name,
-                format!("{number}. {statement}"),
-                &violations,
-                &budget.share(std::time::Duration::MAX),
-            )
-        },
-    ))
+    let mut obligations = Vec::new();
+    for ((name, statement, violations), number) in all.into_iter().zip(1..) {
+        let mut watch = Watch { m: monitor.clone(), settings };
+        let violations = violations(&mut watch);
+        obligations.push(watch.m.never(name, format!("{number}. {statement}"), &violations));
+    }
+    obligations
 }
 
 type Violations = fn(&mut Watch) -> Vec<Lit>;
 
 /// Each method gives the ways in which its property can be violated.
 struct Watch<'a> {
-    m: Monitor<'a>,
+    m: Monitor,
     settings: &'a Settings,
 }
 
@@ -239,5 +229,54 @@ impl Watch<'_> {
             m.all([flashing, trusted]),
         ];
         [must_be_equal, must_not_be].concat()
+    }
+
+    /// For each seat, the one of `words` that belongs to the processor in it.
+    fn by_seat(&mut self, words: &[Word]) -> Vec<Word> {
+        let (own, spares) = words.split_at(self.settings.n);
+        let mut seats = own.to_vec();
+        for (holds, spare) in self.holdings().into_iter().zip(spares) {
+            for (seat, is_held) in seats.iter_mut().zip(holds) {
+                *seat = self.m.logic().select(is_held, spare, seat);
+            }
+        }
+        seats
+    }
+
+    fn vote(&mut self) -> Vec<Lit> {
+        let processors = 0..self.settings.processors();
+        let lines = processors.map(|index| self.m.word(&self.settings.port(index))).collect_vec();
+        let seats = self.by_seat(&lines);
+        let vote = self.m.majority(&seats);
+        self.m.mismatches("y", &vote)
+    }
+
+    fn trust(&mut self) -> Vec<Lit> {
+        let (y, mut vouches) = (self.m.word("y"), Vec::new());
+        for (index, is_faulty) in self.m.word("faulty").into_iter().enumerate() {
+            let differs = self.m.differs(&self.settings.port(index), &y);
+            vouches.push(vec![self.m.all([!is_faulty, !differs])]);
+        }
+        let backers = self.by_seat(&vouches);
+        let m = &mut self.m;
+        let is_backed = m.majority(&backers)[0];
+        let is_due = m.all([is_backed, !m.bit("flashing")]);
+        m.mismatches("trusted", &[is_due])
+    }
+
+    fn tenure(&mut self) -> Vec<Lit> {
+        let (holdings, n, m) = (self.holdings(), self.settings.n, &mut self.m);
+        let (faulty, restart, mut violations) = (m.word("faulty"), m.bit("restart"), Vec::new());
+        for seat in 0..n {
+            let holders = holdings.iter().map(|holds| holds[seat]).collect_vec();
+            violations.push(m.logic().at_least(&holders, 2));
+            for (&holds, &is_spare_faulty) in holders.iter().zip(&faulty[n..]) {
+                let stays = m.all([holds, !restart]);
+                let held = m.before(&[stays])[0];
+                violations.push(m.all([holds, !faulty[seat]]));
+                violations.push(m.all([held, !is_spare_faulty, !holds]));
+            }
+        }
+        violations
     }
 }
