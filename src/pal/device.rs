@@ -36,6 +36,38 @@ keyword_enum! {
     }
 }
 
+/// A chip without configuration fuses, which is read as the 16V8 that replaces it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum PlainPal {
+    L8,
+    R4,
+    R6,
+    R8,
+}
+
+impl PlainPal {
+    pub const ALL: [Self; 4] = [Self::L8, Self::R4, Self::R6, Self::R8];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::L8 => "16L8",
+            Self::R4 => "16R4",
+            Self::R6 => "16R6",
+            Self::R8 => "16R8",
+        }
+    }
+
+    /// They are on the middle ones of the eight outputs.
+    pub fn registers(self) -> usize {
+        match self {
+            Self::L8 => 0,
+            Self::R4 => 4,
+            Self::R6 => 6,
+            Self::R8 => 8,
+        }
+    }
+}
+
 /// A device in one of its modes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Layout {

@@ -1,7 +1,7 @@
 //! A chip as fuses, and back. A 0 in a row connects its column.
 
 use super::chip::{Chip, Macrocell, Term, is_possible, never};
-use super::device::{Layout, PalMode, Pin};
+use super::device::{Layout, PalMode, Pin, PlainPal};
 use crate::netlist::Literal;
 use crate::{Error, Result};
 
@@ -102,7 +102,9 @@ impl Chip {
             }),
             count => {
                 return Err(Error::new(format!("{count} fuses are neither a 16V8 nor a 22V10"))
-                    .with_help("those have 2194, and 5828 to 5893"));
+                    .with_help(
+                        "those have 2194, and 5828 to 5893; a PAL16L8 or 16R4 to 16R8 has 2048",
+                    ));
             }
         };
         let mut chip = Self::new(layout);
@@ -185,8 +187,9 @@ impl Chip {
     }
 }
 
-/// The fuses of a 16V8 that acts as a PAL16L8 or, with registers on its middle pins, a PAL16R4, R6 or R8.
-pub(super) fn from_plain_pal(array: &[bool], registers: usize) -> Vec<bool> {
+/// The fuses of a 16V8 that acts as a plain PAL with this array.
+pub(super) fn from_plain_pal(array: &[bool], part: PlainPal) -> Vec<bool> {
+    let registers = part.registers();
     let mut fuses = [array, &[false; V8_FUSES - PAL_FUSES]].concat();
     fuses[AC1..].fill(true);
     fuses[AC1 + (8 - registers) / 2..][..registers].fill(false);

@@ -10,6 +10,7 @@ use super::board::{self, Board, Socket, label};
 use super::device::Layout;
 use super::text::{Dialect, parse_jedec, write_jedec};
 use super::{Device, PalMode};
+use crate::assumption::{Assumption, AssumptionKind, Grounds};
 use crate::error::{counted, list};
 use crate::files::{GENERATED_MARK, Outputs};
 use crate::verify::Signal;
@@ -77,6 +78,9 @@ pub struct PalFit {
     pub proof: Option<Report>,
     /// What the builder must know.
     pub notes: Vec<String>,
+    /// What the verdict rests on.
+    #[serde(flatten)]
+    pub grounds: Grounds,
     /// What the name of each file starts with.
     #[serde(skip)]
     stem: String,
@@ -86,14 +90,24 @@ pub struct PalFit {
 }
 
 impl PalFit {
-    pub(super) fn refused(device: Device, shortfall: Shortfall) -> Self {
+    pub(super) fn refused(source: &Netlist, device: Device, shortfall: Shortfall) -> Self {
         Self {
             verdict: Verdict::Fail,
+            shortfall: Some(shortfall),
+            ..Self::unfinished(source, device)
+        }
+    }
+
+    /// The time ran out before any placement was found.
+    pub(super) fn unfinished(source: &Netlist, device: Device) -> Self {
+        Self {
+            verdict: Verdict::Undecided,
             device,
             chips: Vec::new(),
-            shortfall: Some(shortfall),
+            shortfall: None,
             proof: None,
             notes: Vec::new(),
+            grounds: source.grounds().clone(),
             stem: String::new(),
             files: Vec::new(),
         }
@@ -116,7 +130,7 @@ impl PalFit {
                 (format!("{name}.{}", dialect.extension()), dialect.write(chip, &name))
             }));
             let (file, text) = (format!("{name}.jed"), write_jedec(chip, &name, device)?);
-            *chip = parse_jedec(text.as_bytes(), Path::new(&file))?;
+            *chip = parse_jedec(text.as_bytes(), Path::new(&file))?.chip;
             files.push((file, text));
         }
         let (board, mut started) = (decoded.netlist(source)?, source.clone());
@@ -152,13 +166,15 @@ impl PalFit {
         };
         let (chips, notes) =
             (fitted.sockets.iter().enumerate().map(chip).collect(), notes(source, device));
+        let grounds = grounds(source, device, &proof);
         let mut fit = Self {
-            verdict: proof.verdict,
+            verdict: proof.verdict.resting_on(&grounds, options),
             device,
             chips,
             shortfall: None,
             proof: Some(proof),
             notes,
+            grounds,
             stem: stem.clone(),
             files,
         };
@@ -198,6 +214,18 @@ impl PalFit {
                 list(&names)
             )
         })
+    }
+
+    /// `{:#}` leaves out the front ends, whose versions differ by machine.
+    fn write_grounds(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut shown = self.grounds.clone();
+        if f.alternate() {
+            shown.front_ends.clear();
+        }
+        for line in shown.to_string().lines() {
+            write!(f, "\n{line}")?;
+        }
+        Ok(())
     }
 
     fn diagram(&self, f: &mut fmt::Formatter<'_>, chip: &ChipUse) -> fmt::Result {
@@ -259,33 +287,57 @@ fn pin_uses(Socket { chip, .. }: &Socket) -> Vec<PinUse> {
     chip.names.iter().map(used).collect()
 }
 
+/// Where the chips start a register that has no initial value, if the source has such a one.
+fn chosen_start(source: &Netlist, device: Device) -> Option<&'static str> {
+    let level =
+        if device == Device::Gal22v10 { "at its reset value, or else at 0" } else { "at 1" };
+    source.flip_flops().any(|(_, flip_flop)| flip_flop.initial.is_none()).then_some(level)
+}
+
+fn has_enable_pin(source: &Netlist, device: Device) -> bool {
+    device != Device::Gal22v10 && source.clock().is_some()
+}
+
 fn notes(source: &Netlist, device: Device) -> Vec<String> {
-    let is_16v8 = device != Device::Gal22v10;
-    let level = format!(
-        "A register without an initial value starts {}.",
-        if is_16v8 { "at 1" } else { "at its reset value, or else at 0" }
-    );
-    let unset =
-        source.flip_flops().any(|(_, flip_flop)| flip_flop.initial.is_none()).then_some(level);
-    unset
-        .into_iter()
-        .chain(
-            (is_16v8 && source.clock().is_some())
-                .then(|| "Connect pin 11 of each chip in registered mode to ground.".to_owned()),
-        )
-        .collect()
+    let mut notes = Vec::new();
+    if let Some(level) = chosen_start(source, device) {
+        notes.push(format!("A register without an initial value starts {level}."));
+    }
+    if has_enable_pin(source, device) {
+        notes.push("Connect pin 11 of each chip in registered mode to ground.".to_owned());
+    }
+    notes
+}
+
+fn grounds(source: &Netlist, device: Device, proof: &Report) -> Grounds {
+    let mut grounds = source.grounds().clone();
+    grounds.include(&proof.grounds);
+    if let Some(level) = chosen_start(source, device) {
+        let text = format!("a register of the source that has no initial value starts {level}");
+        grounds.assume(Assumption::inferred(AssumptionKind::StartState, text));
+    }
+    if has_enable_pin(source, device) {
+        let text = "pin 11 of each chip in registered mode is wired to ground";
+        grounds.assume(Assumption::given(AssumptionKind::HeldInput, text));
+    }
+    grounds
 }
 
 /// `{:#}` adds the pin diagrams and the wiring. It leaves out how the proof went, which differs by machine.
 impl fmt::Display for PalFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(Shortfall { output, needs, available, remedy }) = &self.shortfall {
-            return write!(
+            write!(
                 f,
                 "`{output}` does not fit a {}.\n  It needs: {needs}\n  There is: {available}\n  What would fit: {remedy}",
                 self.device
-            );
+            )?;
+            return self.write_grounds(f);
         }
+        let Some(proof) = &self.proof else {
+            write!(f, "undecided: no fit into a {} was found within the timeout", self.device)?;
+            return self.write_grounds(f);
+        };
         for chip in &self.chips {
             writeln!(
                 f,
@@ -322,11 +374,17 @@ impl fmt::Display for PalFit {
             "{}, decoded from the fuse maps and wired together, against the source:",
             counted(self.chips.len(), "chip")
         )?;
-        self.proof.iter().flat_map(|proof| &proof.properties).try_for_each(|property| {
+        for property in &proof.properties {
             match f.alternate() {
-                true => write!(f, "\n  {}: {}", property.verdict, property.statement),
-                false => write!(f, "\n{property}"),
+                true => write!(f, "\n  {}: {}", property.verdict, property.statement)?,
+                false => write!(f, "\n{property}")?,
             }
-        })
+        }
+        self.write_grounds(f)?;
+        let is_proved = proof.properties.iter().all(|property| property.verdict == Verdict::Pass);
+        if is_proved && self.verdict == Verdict::Undecided {
+            write!(f, "\nundecided: a strict run does not pass on what was inferred")?;
+        }
+        Ok(())
     }
 }

@@ -83,17 +83,24 @@ impl TruthTable {
         let delays = delays.map(|(latency, output)| {
             format!("`{}` is shown {} later.", output.text, counted(*latency, "cycle"))
         });
+        let guesses = netlist.grounds().assumptions.iter().filter(|assumption| assumption.inferred);
+        let guesses = guesses.map(ToString::to_string);
         let table = Self {
             inputs: inputs.iter().map(|input| column(input, 0)).collect(),
             outputs: outputs.iter().map(|(latency, output)| column(output, *latency)).collect(),
-            notes: held.iter().map(controls::HeldControl::note).chain(delays).collect(),
+            notes: held
+                .iter()
+                .map(controls::HeldControl::note)
+                .chain(delays)
+                .chain(guesses)
+                .collect(),
             graph: timeline.graph,
         };
         table.check_outputs_follow_inputs()?;
         Ok(table)
     }
 
-    /// What was assumed about resets and clock cycles.
+    /// What was assumed about resets and clock cycles, and what was inferred in reading the netlist.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }

@@ -1,3 +1,5 @@
+mod plain;
+
 use itertools::Itertools;
 use proptest::prelude::*;
 
@@ -5,7 +7,7 @@ use serde_json::Value;
 
 use crate::needs;
 use crate::netlist_formats::as_saved;
-use crate::support::{Folder, ROOT, corpus};
+use crate::support::{Folder, ROOT, Run, corpus};
 
 /// Each fits one chip, and between them they use every mode, both polarities and feedback.
 const ONE_CHIP: [(&str, &str); 9] = [
@@ -24,7 +26,7 @@ fn fit(folder: &Folder, arguments: &str) -> Value {
     folder.outvote(&format!("pal {arguments} -o . --json")).exits(0).json()
 }
 
-fn each_chip(test: impl Fn(&Folder, &str, &Value)) {
+fn each_chip(mut test: impl FnMut(&Folder, &str, &Value)) {
     for (arguments, mode) in ONE_CHIP {
         let folder = Folder::new();
         let fitted = fit(&folder, arguments);
@@ -100,43 +102,74 @@ fn jedutil_decodes_our_fuse_maps_to_the_same_functions() {
     });
 }
 
+/// Writes `theirs.jed`, or gives galette's complaint.
+fn assemble(folder: &Folder, galasm: &str) -> Result<(), String> {
+    let config = galette::writer::Config {
+        gen_fuse: false,
+        gen_chip: false,
+        gen_pin: false,
+        jedec_sec_bit: false,
+    };
+    let source = folder.write("theirs.pld", galasm);
+    galette::assemble(source.to_str().unwrap(), &config).map_err(|error| error.to_string())
+}
+
+/// Runs `equiv` on the pins that the chip drives. galette makes outputs of unused macrocells too.
+fn compare_with_galette(folder: &Folder, name: &str, chip: &Value) -> Run {
+    folder.write("ours.jed", folder.read(&format!("{name}.jed")).replace(" PINS ", " "));
+    for map in ["ours", "theirs"] {
+        folder.outvote(&format!("convert {map}.jed -o {map}.v")).exits(0);
+    }
+    let pins = chip["pins"].as_array().unwrap().iter();
+    let driven = pins.filter(|used| !used["terms"].is_null()).map(|used| used["pin"].to_string());
+    let driven = driven.collect_vec();
+    assert!(!driven.is_empty());
+    let unused = (12..=23).map(|pin| pin.to_string()).filter(|pin| !driven.contains(pin));
+    let hide = unused.map(|pin| format!("delete -port o:pin{pin} o:pin{pin}_oe; ")).join("");
+    folder.yosys(&format!("read_verilog theirs.v; proc; {hide}write_json shown.json"));
+    folder.outvote("equiv ours.v shown.json")
+}
+
 #[test]
 fn galette_assembles_our_galasm_text_to_the_same_functions() {
     needs!("yosys");
+    let mut refused = Vec::new();
     each_chip(|folder, name, chip| {
-        // It takes complex mode for any feedback, which has no room for an eighth term.
-        if chip["mode"] == "simple"
-            && chip["pins"].as_array().unwrap().iter().any(|used| used["terms"] == 8)
-        {
+        let galasm = folder.read(&format!("{name}.galasm.pld"));
+        if let Err(complaint) = assemble(folder, &galasm) {
+            // It takes complex mode for any feedback, which has no room for an eighth term.
+            assert!(complaint.contains("too many product terms"), "{complaint}\n{galasm}");
+            refused.push(chip["mode"].to_string());
             return;
         }
-        let config = galette::writer::Config {
-            gen_fuse: false,
-            gen_chip: false,
-            gen_pin: false,
-            jedec_sec_bit: false,
-        };
-        let source = folder.write("theirs.pld", folder.read(&format!("{name}.galasm.pld")));
-        galette::assemble(source.to_str().unwrap(), &config)
-            .unwrap_or_else(|error| panic!("{error}\n{}", folder.read("theirs.pld")));
-        folder.write("ours.jed", folder.read(&format!("{name}.jed")).replace(" PINS ", " "));
-        let [ours, theirs] = ["ours", "theirs"].map(|map| {
-            folder.outvote(&format!("convert {map}.jed --lang verilog")).exits(0).output
-        });
-        // It makes an output of every unused macrocell, so only our outputs are compared.
-        let unused = |line: &&str| {
-            line.contains("output wire") && !ours.contains(line.trim_end_matches(','))
-        };
-        let hidden = theirs
-            .lines()
-            .filter(unused)
-            .filter_map(|line| line.trim_end_matches(',').rsplit(' ').next());
-        folder.write("ours.v", &ours);
-        folder.write("theirs.v", &theirs);
-        let hide = hidden.map(|port| format!("delete -port w:{port}; ")).join("");
-        folder.yosys(&format!("read_verilog theirs.v; proc; {hide}write_json shown.json"));
-        folder.outvote("equiv ours.v shown.json").exits(0);
+        compare_with_galette(folder, name, chip).exits(0);
     });
+    assert_eq!(refused, ["\"simple\""]);
+
+    // The comparison can fail: here the first product has become a sum.
+    let folder = Folder::new();
+    let fitted = fit(&folder, "majority");
+    assemble(&folder, &folder.read("majority_u1.galasm.pld").replacen(" * ", " + ", 1)).unwrap();
+    compare_with_galette(&folder, "majority_u1", &fitted["chips"][0]).exits(1);
+}
+
+#[test]
+fn a_fit_lists_what_it_rests_on_and_a_strict_one_passes_on_no_guess() {
+    let register = |start: &str| {
+        format!(".model r\n.inputs a b\n.outputs q\n.names a b d\n11 1\n.latch d q {start}\n.end\n")
+    };
+    let folder = Folder::with("set.blif", register("0"));
+    let given = fit(&folder, "set.blif --tie b=1 --strict");
+    let kinds = given["assumptions"].as_array().unwrap().iter().map(|one| &one["kind"]);
+    assert_eq!(kinds.collect_vec(), ["held-input", "held-input"]);
+    assert_eq!(given["assumptions"][0]["ports"][0], "b");
+
+    folder.write("unset.blif", register("3"));
+    let guess =
+        "Assumed (inferred): a register of the source that has no initial value starts at 1";
+    folder.outvote("pal unset.blif -o loose").exits(0).prints(guess);
+    folder.outvote("pal unset.blif -o strict --strict").exits(3).prints(guess).prints("undecided");
+    assert!(!folder.path("strict").exists());
 }
 
 #[test]
@@ -300,12 +333,9 @@ proptest! {
 fn a_port_is_never_wired_to_the_enable_pin_for_its_name() {
     let folder =
         Folder::with("d.bench", "INPUT(a)\nINPUT(oe_n)\nOUTPUT(q)\nd = XOR(a, oe_n)\nq = DFF(d)\n");
-    assert!(
-        fit(&folder, "d.bench")["chips"][0]["pins"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|used| used["signal"].to_string())
-            .all_unique()
-    );
+    let fitted = fit(&folder, "d.bench");
+    let pins = fitted["chips"][0]["pins"].as_array().unwrap();
+    assert!(pins.iter().map(|used| used["signal"].to_string()).all_unique());
+    assert!(pins.iter().any(|used| used["pin"] == 11));
+    assert!(pins.iter().any(|used| used["signal"] == "oe_n" && used["pin"] != 11));
 }

@@ -21,6 +21,7 @@ use super::{Device, PalFit, PalMode, Shortfall};
 use crate::error::counted;
 use crate::formats::unique::UniqueNames;
 use crate::netlist::Literal;
+use crate::options::Budget;
 use crate::{Error, Netlist, Options, Result};
 
 const MAX_NODES: usize = 5000;
@@ -109,16 +110,22 @@ pub fn fit_pal(netlist: &Netlist, pal: &PalOptions, options: &Options) -> Result
         )));
     }
     let kept = pal.chips.iter().flatten().chain(pal.pins.keys()).collect_vec();
-    let fitted = Source::new(netlist, device == Device::Gal22v10, &kept)?.and_then(|source| {
-        let fitter = Fitter { netlist, source: &source, pal, layouts: &layouts };
-        Ok((fitter.best()?, source.start))
-    });
-    match fitted {
-        Ok((board, start)) => {
-            PalFit::verified(netlist, &board, &start, device, &pal.flags, options)
-        }
-        Err(shortfall) => Ok(PalFit::refused(device, shortfall)),
+    let options = &options.pinned();
+    let budget = &options.start()?;
+    let source = match Source::new(netlist, device == Device::Gal22v10, &kept)? {
+        Ok(source) => source,
+        Err(shortfall) => return Ok(PalFit::refused(netlist, device, shortfall)),
+    };
+    match (Fitter { netlist, source: &source, pal, layouts: &layouts, budget }).best() {
+        Ok(board) => PalFit::verified(netlist, &board, &source.start, device, &pal.flags, options),
+        Err(NoFit::Short(shortfall)) => Ok(PalFit::refused(netlist, device, shortfall)),
+        Err(NoFit::OutOfTime) => Ok(PalFit::unfinished(netlist, device)),
     }
+}
+
+enum NoFit {
+    Short(Shortfall),
+    OutOfTime,
 }
 
 struct Fitter<'a> {
@@ -126,11 +133,12 @@ struct Fitter<'a> {
     source: &'a Source,
     pal: &'a PalOptions,
     layouts: &'a [Layout],
+    budget: &'a Budget,
 }
 
 impl Fitter<'_> {
     /// Tries folding everything, and folding by stages under several limits.
-    fn best(&self) -> Result<Board, Shortfall> {
+    fn best(&self) -> Result<Board, NoFit> {
         let (most, size) =
             (self.pal.max_chips.unwrap_or(DEFAULT_MAX_CHIPS), self.layouts[0].macrocells().len());
         if self.source.graph.terms().len() > MAX_NODES
@@ -145,17 +153,17 @@ impl Fitter<'_> {
                 "{}, and a limit of {MAX_NODES} gates",
                 counted(most.saturating_mul(size), "macrocell")
             );
-            return Err(Shortfall {
+            return Err(NoFit::Short(Shortfall {
                 output: self.netlist.name().to_owned(),
                 needs,
                 available,
                 remedy: "a narrower word, or a higher `--max-chips`".to_owned(),
-            });
+            }));
         }
         let terms: &[usize] = if self.layouts == [Layout::V10] { &[16, 12, 8] } else { &[8, 7] };
         let mut attempts = Vec::new();
         for (is_staged, &terms, inputs) in iproduct!([false, true], terms, [14, 9, 6]) {
-            let folding = Folding::flat(self.source, Limits { terms, inputs });
+            let folding = Folding::flat(self.source, Limits { terms, inputs }, self.budget);
             let Some(plan) = (is_staged || inputs == 14)
                 .then(|| if is_staged { folding.staged() } else { folding }.plan())
                 .flatten()
@@ -169,6 +177,10 @@ impl Fitter<'_> {
                 break;
             }
         }
+        // A search that was cut short shows neither the fewest chips nor that there is no fit.
+        if self.budget.is_spent() {
+            return Err(NoFit::OutOfTime);
+        }
         let (fits, failures): (Vec<_>, Vec<_>) = attempts.into_iter().partition_result();
         let is_simple = |chip: &&Placement| chip.layout == self.layouts[0];
         let best = fits.into_iter().min_by_key(|(plan, chips)| {
@@ -179,7 +191,7 @@ impl Fitter<'_> {
             )
         });
         let (plan, chips) = best.ok_or_else(|| {
-            failures.into_iter().next().expect("staged folding always gives a plan")
+            NoFit::Short(failures.into_iter().next().expect("staged folding always gives a plan"))
         })?;
         if chips.len() > most {
             let last = &plan.equations[chips[most].equations[0]];
@@ -193,12 +205,12 @@ impl Fitter<'_> {
                 format!("{} of {size} macrocells, with no room left", counted(most, "chip"));
             let larger =
                 if self.layouts == [Layout::V10] { "" } else { ", or perhaps `--device gal22v10`" };
-            return Err(Shortfall {
+            return Err(NoFit::Short(Shortfall {
                 output: plan.names[last.signal].clone(),
                 needs,
                 available,
                 remedy: format!("`--max-chips {}`{larger}", chips.len()),
-            });
+            }));
         }
         Ok(self.board(&plan, &chips))
     }
@@ -210,7 +222,13 @@ impl Fitter<'_> {
             .enumerate()
             .filter_map(|(signal, name)| Some((signal, *self.pal.pins.get(name)?)))
             .collect();
-        let packer = Packer { plan, layouts: self.layouts, fixed, reset: self.source.reset };
+        let packer = Packer {
+            plan,
+            layouts: self.layouts,
+            fixed,
+            reset: self.source.reset,
+            budget: self.budget,
+        };
         let mut left = (0..plan.equations.len()).collect_vec();
         let mut chips = Vec::new();
         for names in &self.pal.chips {

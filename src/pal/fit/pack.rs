@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::signals::{Equation, Plan, Signal};
 use crate::netlist::Literal;
+use crate::options::Budget;
 use crate::pal::device::{CLOCK_PIN, Layout, PalMode, Pin};
 
 /// The orders that are tried, at most, and the placements that they may take together.
@@ -26,6 +27,8 @@ pub(super) struct Packer<'a> {
     pub layouts: &'a [Layout],
     pub fixed: BTreeMap<Signal, Pin>,
     pub reset: Option<Literal<Signal>>,
+    /// Once it is spent, each remaining equation gets a chip of its own.
+    pub budget: &'a Budget,
 }
 
 impl Packer<'_> {
@@ -90,7 +93,7 @@ impl Packer<'_> {
             (chips.len(), chips.iter().map(|chip| chip.pins.len()).sum::<usize>())
         };
         for _ in 0..RESTARTS.min(MAX_TRIALS / members.len().pow(2).max(1)) {
-            if best.len() <= bound.min(1) {
+            if best.len() <= bound.min(1) || self.budget.is_spent() {
                 break;
             }
             random.shuffle(&mut order);
@@ -104,7 +107,7 @@ impl Packer<'_> {
         let mut chips = Vec::new();
         while !left.is_empty() {
             let mut chip = self.place(&[left.remove(0)]).expect("each equation fits by itself");
-            while chip.equations.len() < chip.layout.macrocells().len() {
+            while chip.equations.len() < chip.layout.macrocells().len() && !self.budget.is_spent() {
                 let with = |index: usize| [&chip.equations[..], &[left[index]]].concat();
                 let shares = |index: usize| {
                     self.signals(&[left[index]]).iter().any(|signal| chip.pins.contains_key(signal))

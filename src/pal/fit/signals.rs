@@ -8,6 +8,7 @@ use super::minimise::{self, Products};
 use super::source::Source;
 use crate::logic::{Lit, Term};
 use crate::netlist::Literal;
+use crate::options::Budget;
 
 /// Beyond this many, an equation is not minimised.
 const MAX_INPUTS: usize = 15;
@@ -52,6 +53,8 @@ pub(super) struct Limits {
 pub(super) struct Folding<'a> {
     source: &'a Source,
     limits: Limits,
+    /// Once it is spent, there is no plan.
+    budget: &'a Budget,
     /// The nodes that are on pins, each with the literal that its pin shows.
     kept: BTreeMap<usize, Lit>,
     /// Those of them that nobody asked for.
@@ -60,12 +63,12 @@ pub(super) struct Folding<'a> {
 
 impl<'a> Folding<'a> {
     /// Everything is folded into the signals that were asked for.
-    pub fn flat(source: &'a Source, limits: Limits) -> Self {
+    pub fn flat(source: &'a Source, limits: Limits, budget: &'a Budget) -> Self {
         let lits =
             source.graph.inputs().iter().copied().chain(source.wanted.iter().map(|(_, lit)| *lit));
         let kept =
             lits.filter(|lit| !lit.is_constant()).rev().map(|lit| (lit.node(), lit)).collect();
-        Self { source, limits, kept, optional: BTreeSet::new() }
+        Self { source, limits, budget, kept, optional: BTreeSet::new() }
     }
 
     /// From the inputs on, keeps an operand wherever a node would grow too large. Then folds back
@@ -73,7 +76,7 @@ impl<'a> Folding<'a> {
     pub fn staged(mut self) -> Self {
         let graph = &self.source.graph;
         for node in graph.walk(&self.roots().map(|(lit, _)| lit).collect_vec()).sorted() {
-            while self.macrocells(Lit::of(node), None) > 1 {
+            while !self.budget.is_spent() && self.macrocells(Lit::of(node), None) > 1 {
                 let operands = graph.terms()[node]
                     .operand_nodes()
                     .filter(|operand| !self.kept.contains_key(operand));
@@ -87,6 +90,9 @@ impl<'a> Folding<'a> {
             }
         }
         for node in self.optional.clone().into_iter().rev() {
+            if self.budget.is_spent() {
+                break;
+            }
             let readers = self
                 .roots()
                 .filter(|(root, _)| self.leaves(*root, true).contains(&node))
@@ -133,6 +139,9 @@ impl<'a> Folding<'a> {
 
     /// The shorter cover, over nodes, and whether it is that of the ones.
     fn sum(&self, root: Lit, polarity: Option<bool>, is_copy: bool) -> Option<(Products, bool)> {
+        if self.budget.is_spent() {
+            return None;
+        }
         let leaves =
             Some(self.leaves(root, !is_copy)).filter(|leaves| leaves.len() <= MAX_INPUTS)?;
         let (graph, roots) = self
@@ -156,7 +165,7 @@ impl<'a> Folding<'a> {
         })
     }
 
-    /// None if some equation is too large to minimise.
+    /// None if some equation is too large to minimise, or the time is up.
     pub fn plan(&self) -> Option<Plan> {
         let source = self.source;
         let mut plan =

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use itertools::Itertools;
 
+use super::part::Namings;
+use crate::assumption::Assumption;
 use crate::files::{self, GENERATED_MARK};
 use crate::formats::shortened;
 use crate::pal::chip::Chip;
@@ -111,9 +113,17 @@ struct Fields<'a> {
     listed: BTreeMap<usize, bool>,
     checksum: Option<(u16, Place)>,
     names: Vec<(Pin, &'a str)>,
+    parts: Namings,
 }
 
-pub(in crate::pal) fn parse(bytes: &[u8], file: &Path) -> Result<Chip> {
+/// What a fuse file holds.
+pub(in crate::pal) struct Decoded {
+    pub chip: Chip,
+    /// Which part it was taken to be for, if the file does not settle that.
+    pub guess: Option<Assumption>,
+}
+
+pub(in crate::pal) fn parse(bytes: &[u8], file: &Path) -> Result<Decoded> {
     let text = files::decode(bytes);
     let start = text.find(START).map_or(0, |at| at + 1);
     let (body, after) = text[start..]
@@ -123,6 +133,10 @@ pub(in crate::pal) fn parse(bytes: &[u8], file: &Path) -> Result<Chip> {
     let header = parts.next().unwrap_or_default();
     let (mut fields, mut offset, unended) =
         (Fields::default(), start + header.len() + 1, parts.next_back().unwrap_or_default());
+    // A comment may also stand before the start and after the end of the transmission.
+    for remark in [&text[..start], header, after.unwrap_or_default()] {
+        fields.parts.scan(remark);
+    }
     for part in parts {
         let place = || Place::in_text(file, &text, offset + part.len() - part.trim_start().len());
         fields.take(part.trim(), place).ok_or_else(|| {
@@ -137,9 +151,13 @@ pub(in crate::pal) fn parse(bytes: &[u8], file: &Path) -> Result<Chip> {
                 .with_help("it seems to be cut short"),
         ));
     }
-    let fuses = fields.fuses(header).map_err(in_file)?;
+    let (mut fuses, mut guess) = (fields.fuses().map_err(in_file)?, None);
     if fields.checksum.is_none() {
         check_transmission(body, after.unwrap_or_default()).map_err(in_file)?;
+    }
+    if fuses.len() == PAL_FUSES {
+        let choice = fields.parts.choose(file).map_err(in_file)?;
+        (fuses, guess) = (from_plain_pal(&fuses, choice.part), choice.guess);
     }
     let mut chip = Chip::from_fuses(&fuses).map_err(in_file)?;
     if fields
@@ -156,7 +174,7 @@ pub(in crate::pal) fn parse(bytes: &[u8], file: &Path) -> Result<Chip> {
             .map(|&(pin, name)| (pin, name.replace('/', "n")))
             .collect();
     }
-    Ok(chip)
+    Ok(Decoded { chip, guess })
 }
 
 /// The fuse checksum is the better guard. This one changes with line ends, and some tools leave out the first byte.
@@ -181,7 +199,7 @@ fn check_transmission(body: &str, after: &str) -> Result<()> {
 }
 
 impl<'a> Fields<'a> {
-    /// None if the field is malformed. Those that say nothing of the fuses are passed over.
+    /// None if the field is malformed. Those that say nothing of the fuses may name the part.
     fn take(&mut self, field: &'a str, place: impl Fn() -> Place) -> Option<()> {
         let bit = |digit: char| digit.to_digit(2).map(|digit| digit == 1);
         match field.split_at_checked(1) {
@@ -204,7 +222,7 @@ impl<'a> Fields<'a> {
                     self.listed.insert(index, bit(digit)?);
                 }
             }
-            Some(("N", _)) => {
+            Some(("N", _)) if field.contains(" PINS ") => {
                 let pins = field
                     .split_once(" PINS ")
                     .into_iter()
@@ -216,14 +234,18 @@ impl<'a> Fields<'a> {
             }
             // Fuses in hexadecimal.
             Some(("K", _)) => return None,
-            _ => {}
+            // A test vector's letters and digits can look like a part.
+            Some(("V", _)) => {}
+            _ => self.parts.scan(field),
         }
         Some(())
     }
 
-    fn fuses(&self, header: &str) -> Result<Vec<bool>> {
+    fn fuses(&self) -> Result<Vec<bool>> {
         let end = self.listed.last_key_value().map_or(0, |(last, _)| last + 1);
-        let count = self.count.unwrap_or(end);
+        // Old files have no `QF` field, and leave out the unused rows at the end.
+        let is_plain = (1..=PAL_FUSES).contains(&end) && self.parts.state_plain_pal();
+        let count = self.count.unwrap_or(if is_plain { PAL_FUSES } else { end });
         if end > count || count == 0 {
             return Err(Error::new(format!("the file lists {end} fuses, and declares {count}"))
                 .with_help("is it a JEDEC fuse file?"));
@@ -245,9 +267,6 @@ impl<'a> Fields<'a> {
                 .at(place)
                 .with_help("the file is damaged; read the chip or assemble it again"));
         }
-        let registers = [4, 6, 8]
-            .into_iter()
-            .find(|count| header.to_uppercase().contains(&format!("16R{count}")));
-        Ok(if count == PAL_FUSES { from_plain_pal(&fuses, registers.unwrap_or(0)) } else { fuses })
+        Ok(fuses)
     }
 }

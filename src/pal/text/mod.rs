@@ -3,6 +3,7 @@
 mod equations;
 mod jedec;
 mod palasm;
+mod part;
 
 use std::path::Path;
 
@@ -13,7 +14,12 @@ use crate::{Netlist, Result};
 pub(super) use jedec::{parse as parse_jedec, write as write_jedec};
 
 pub(crate) fn read_jedec(bytes: &[u8], file: &Path) -> Result<Netlist> {
-    jedec::parse(bytes, file)?.netlist(&stem(file), file)
+    let jedec::Decoded { chip, guess } = jedec::parse(bytes, file)?;
+    let mut netlist = chip.netlist(&stem(file), file)?;
+    if let Some(guess) = guess {
+        netlist.grounds.assume(guess);
+    }
+    Ok(netlist)
 }
 
 pub(crate) fn read_palasm(text: &str, file: &Path) -> Result<Netlist> {
