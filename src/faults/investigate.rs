@@ -102,6 +102,9 @@ impl Campaign {
     }
 
     fn simulate(&self, setup: &Setup, sets: &[&FaultSet], budget: &Budget) -> Vec<Finding> {
+        if budget.is_spent() {
+            return vec![Finding::default(); sets.len()];
+        }
         let (runs, is_exhaustive) = match &self.stimulus {
             Some(runs) => (runs.clone(), false),
             None if self.netlist.clock().is_some() => {
@@ -121,7 +124,8 @@ impl Campaign {
             let mut batch = Batch::new(setup, sets, budget);
             let found = batch.worst(sets.len(), &runs, budget);
             let is_complete = is_exhaustive && !budget.is_spent();
-            let latent = steady.iter().map(|run| batch.stuck_apart(run)).reduce(|a, b| a | b);
+            let latent =
+                steady.iter().map(|run| batch.stuck_apart(run, budget)).reduce(|a, b| a | b);
             let finding = |(worst, lane): (Option<Witness>, usize)| Finding {
                 is_settled: is_complete
                     || Harm::beyond(worst.as_ref().map(|witness| witness.harm)).is_none(),

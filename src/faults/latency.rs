@@ -23,10 +23,10 @@ impl Prover<'_> {
         if self.is_flushed(set, budget) {
             return Some(false);
         }
-        if self.persists(set, budget) {
+        if !budget.is_spent() && self.persists(set, budget) {
             return Some(true);
         }
-        (self.sound.state.len() <= MAX_EXACT_FLIP_FLOPS)
+        (self.sound.state.len() <= MAX_EXACT_FLIP_FLOPS && !budget.is_spent())
             .then(|| Product::new(self.setup, set).can_stay_apart(budget))?
     }
 
@@ -78,13 +78,14 @@ impl Prover<'_> {
                 input,
                 value: Lit::constant(value),
             };
-            prove_case(
-                &self.graph,
-                &heals,
-                &self.choices.iter().zip(values).map(hold).collect_vec(),
-                budget,
-            )
-            .is_proved()
+            !budget.is_spent()
+                && prove_case(
+                    &self.graph,
+                    &heals,
+                    &self.choices.iter().zip(values).map(hold).collect_vec(),
+                    budget,
+                )
+                .is_proved()
         })
     }
 }

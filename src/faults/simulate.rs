@@ -130,9 +130,12 @@ impl Batch {
 
     /// The lanes that come back to a state unlike the sound one, while that one comes back too.
     /// The inputs of the run must be steady, so that the same then repeats for ever.
-    pub fn stuck_apart(&mut self, run: &Run) -> Block {
+    pub fn stuck_apart(&mut self, run: &Run, budget: &Budget) -> Block {
         let (mut apart, mut earlier) = (Block::filled(false), Vec::new());
         self.play(run, |batch, cycle| {
+            if budget.is_spent() {
+                return ControlFlow::Break(());
+            }
             if cycle == run.inputs.len() / 2 {
                 earlier = batch.state().to_vec();
             } else if !earlier.is_empty()

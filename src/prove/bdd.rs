@@ -1,5 +1,7 @@
 //! The BDD engine.
 
+use std::sync::mpsc;
+
 use itertools::Itertools;
 use oxidd::bcdd::{BCDDFunction as Function, BCDDManagerRef, new_manager};
 use oxidd::util::OptBool;
@@ -23,17 +25,30 @@ pub(super) fn too_large() -> Outcome {
     ))
 }
 
-/// None if neither order of the inputs fits in `nodes`.
+/// None if neither order of the inputs fits in `nodes`, or if the time runs out.
+///
+/// One operation can take minutes, and OxiDD cannot interrupt it. The work is therefore done on a
+/// thread that is not waited for beyond the deadline, and that ends by itself after that operation.
 pub(super) fn decide(goal: &Goal, nodes: usize, budget: &Budget) -> Option<Outcome> {
+    if budget.is_spent() {
+        return None;
+    }
+    let (sender, receiver) = mpsc::channel();
+    let (own_goal, own_budget) = (goal.clone(), budget.clone());
+    std::thread::Builder::new()
+        .stack_size(BASE_STACK + STACK_PER_VARIABLE * goal.inputs())
+        .spawn(move || sender.send(try_orders(&own_goal, nodes, &own_budget)))
+        .ok()?;
+    receiver.recv_timeout(budget.remaining()).ok()?
+}
+
+fn try_orders(goal: &Goal, nodes: usize, budget: &Budget) -> Option<Outcome> {
     let declared = (0..goal.inputs()).collect_vec();
     let mut depth_first =
         goal.graph.support(&[goal.bad]).chain(0..goal.inputs()).unique().collect_vec();
     depth_first.reverse();
-    let attempt = |order: &Vec<usize>| Builder::new(goal, order, nodes, budget).decide();
-    let work = || [declared, depth_first].iter().dedup().find_map(attempt);
-    let thread =
-        std::thread::Builder::new().stack_size(BASE_STACK + STACK_PER_VARIABLE * goal.inputs());
-    std::thread::scope(|scope| thread.spawn_scoped(scope, work).ok()?.join().ok()?)
+    let mut orders = [declared, depth_first].into_iter().dedup().take_while(|_| !budget.is_spent());
+    orders.find_map(|order| Builder::new(goal, &order, nodes, budget).decide())
 }
 
 struct Builder<'a> {
@@ -119,6 +134,9 @@ impl<'a> Builder<'a> {
 
     /// Collects garbage before the manager's own thread would, so that the outcome is repeatable.
     fn make_room(&mut self) -> Option<()> {
+        if self.budget.is_spent() {
+            return None;
+        }
         self.built += 1;
         self.budget.report("building BDDs", self.built as f64 / self.functions.len() as f64);
         let is_full = self.manager.with_manager_shared(|manager| {
@@ -127,6 +145,6 @@ impl<'a> Builder<'a> {
                 manager.num_inner_nodes() > self.capacity / 2
             }
         });
-        (!is_full && !self.budget.is_spent()).then_some(())
+        (!is_full).then_some(())
     }
 }

@@ -29,7 +29,7 @@ const SHUFFLES: u64 = 4;
 pub(super) fn decide(goal: &Goal, budget: &Budget) -> Option<Outcome> {
     let mut outcomes = Vec::new();
     for &sides in &goal.sides {
-        if !sides.iter().any(|&side| looks_symmetric(&goal.graph, side)) {
+        if !sides.iter().any(|&side| looks_symmetric(&goal.graph, side, budget)) {
             return None;
         }
         let [actual, expected] = sides.map(|side| Tally::new(&goal.graph, side, budget).cases());
@@ -56,7 +56,7 @@ fn compare(goal: &Goal, sides: [Lit; 2], [actual, expected]: [Cases; 2]) -> Opti
 }
 
 /// Turns the inputs on one by one, in several orders.
-fn looks_symmetric(graph: &Graph, root: Lit) -> bool {
+fn looks_symmetric(graph: &Graph, root: Lit, budget: &Budget) -> bool {
     let inputs = graph.inputs().len();
     let orders = (0..SHUFFLES).map(|seed| {
         let mut turns = (0..inputs).collect_vec();
@@ -69,7 +69,7 @@ fn looks_symmetric(graph: &Graph, root: Lit) -> bool {
             |turn: &usize| u64::MAX.checked_shl(turn.saturating_sub(first) as u32).unwrap_or(0);
         let values =
             |turns: &Vec<usize>| root.word(&graph.simulate(&turns.iter().map(word).collect_vec()));
-        orders.iter().map(values).all_equal()
+        !budget.is_spent() && orders.iter().map(values).all_equal()
     })
 }
 

@@ -6,6 +6,7 @@ use super::{Claim, Evidence, Outcome};
 use crate::Engine;
 use crate::logic::{Cone, Graph, Lit, Term};
 
+#[derive(Clone)]
 pub(super) struct Goal {
     pub graph: Graph,
     /// The actual and the expected side of each claim.

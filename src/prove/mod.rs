@@ -108,10 +108,13 @@ pub(crate) fn prove_never(graph: &Graph, bad: Lit, budget: &Budget) -> Outcome {
     try_sat(graph, bad, 5_000, budget).unwrap_or_else(|| prove(graph, &[Claim::never(bad)], budget))
 }
 
-/// None if it takes more than this many conflicts.
+/// None if it takes more than this many conflicts, or than the time that is left.
 pub(crate) fn try_sat(graph: &Graph, bad: Lit, conflicts: u64, budget: &Budget) -> Option<Outcome> {
     if bad == Lit::FALSE {
         return Some(Outcome::Proved(Evidence::default()));
+    }
+    if budget.is_spent() {
+        return None;
     }
     let mut sat = Sat::new(budget);
     match sat.solve(graph, &[bad], conflicts) {

@@ -25,7 +25,8 @@ pub(super) fn decide(goal: &Goal, budget: &Budget) -> Outcome {
         Engine::Sim => return enumerate(goal, compile(goal).as_ref(), budget),
         Engine::Count => {
             let reason = "the `count` engine needs a function of the number of ones, built from parts with few states";
-            count::decide(goal, budget).or(Some(Outcome::Open(reason.to_owned())))
+            let outcome = count::decide(goal, budget);
+            outcome.or_else(|| (!budget.is_spent()).then(|| Outcome::Open(reason.to_owned())))
         }
         Engine::Bdd => {
             let sizes = (0..ROUNDS).map(|round| BDD_NODES << (2 * round));

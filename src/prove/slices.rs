@@ -129,6 +129,9 @@ impl<'a> Prover<'a> {
     }
 
     fn decide(&mut self, graph: &Graph, claims: &[Claim]) -> Outcome {
+        if self.budget.is_spent() {
+            return out_of_time(self.budget);
+        }
         let goal = Goal::new(graph, claims);
         let settled = self.settled.entry(goal.shape());
         let outcome = settled.or_insert_with(|| portfolio::decide(&goal, self.budget)).clone();

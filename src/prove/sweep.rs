@@ -50,6 +50,9 @@ impl<'a> SatEngine<'a> {
 
     fn solve(&mut self, conflicts: u64) -> Option<Outcome> {
         while let Some(&difference) = self.open.last() {
+            if self.budget.is_spent() {
+                return None;
+            }
             self.budget.report(
                 "solving",
                 1.0 - self.open.len() as f64 / self.goal.differences.len() as f64,
@@ -67,6 +70,9 @@ impl<'a> SatEngine<'a> {
     }
 
     fn merge_equal_nodes(&mut self, conflicts: u64) {
+        if self.budget.is_spent() {
+            return;
+        }
         let mut sweep = Sweep::new(&self.graph, self.budget, conflicts);
         sweep.run(&self.open);
         if sweep.merges > 0 {

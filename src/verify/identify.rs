@@ -11,6 +11,7 @@ use super::guesses::{self, Guess};
 use super::ports::{Binding, Layout, Signal};
 use super::timeline::{Latencies, Start, Timeline};
 use super::{Counterexample, Verdict};
+use crate::assumption::Grounds;
 use crate::error::counted;
 use crate::keyword::keyword_enum;
 use crate::options::Budget;
@@ -87,6 +88,9 @@ pub struct Identification {
     pub notes: Vec<String>,
     /// One for each output port.
     pub outputs: Vec<Identity>,
+    /// What was assumed in reading the netlist.
+    #[serde(flatten)]
+    pub grounds: Grounds,
 }
 
 /// Finds the replicas among the inputs, and proves what each output is.
@@ -101,7 +105,7 @@ pub fn identify(netlist: &Netlist, options: &Options) -> Result<Identification> 
     let context = Context { netlist, held: &held, budget: &budget };
 
     let mut best = context.under(None)?;
-    for layout in &layouts {
+    for layout in layouts.iter().take_while(|_| !budget.is_spent()) {
         let attempt = context.under(Some(layout))?;
         if attempt.score() > best.score() || best.replicas.is_empty() {
             best = attempt;
@@ -109,6 +113,9 @@ pub fn identify(netlist: &Netlist, options: &Options) -> Result<Identification> 
         if best.outputs.iter().all(|output| output.function != Function::Unknown) {
             break;
         }
+    }
+    if budget.is_spent() {
+        best.leave_unknown_outputs_open();
     }
     Ok(best)
 }
@@ -119,6 +126,16 @@ fn base(layout: &Layout) -> CellOptions {
 }
 
 impl Identification {
+    /// After a timeout, "unknown" would claim that every function was tried.
+    fn leave_unknown_outputs_open(&mut self) {
+        for output in &mut self.outputs {
+            if output.function == Function::Unknown && !output.undecided {
+                output.undecided = true;
+                output.description = "undecided: not identified within the timeout".to_owned();
+            }
+        }
+    }
+
     fn score(&self) -> (usize, usize) {
         let known = self.outputs.iter().filter(|output| output.function != Function::Unknown);
         (
@@ -146,6 +163,10 @@ impl Context<'_> {
         for (index, port) in
             self.netlist.outputs().iter().enumerate().sorted_by_key(|(_, port)| !is_word(port))
         {
+            if self.budget.is_spent() {
+                outputs[index] = Some(Identity::unknown(port));
+                continue;
+            }
             let (identity, binding) = match (self.as_constant(port)?, layout) {
                 (Some(constant), _) => (constant, None),
                 (None, Some(layout)) => self.by_guessing(port, layout, result.as_ref())?,
@@ -168,6 +189,7 @@ impl Context<'_> {
                 .chain(undefined_note(self.netlist, "The circuit"))
                 .collect(),
             outputs: outputs.into_iter().flatten().collect(),
+            grounds: self.netlist.grounds().clone(),
         })
     }
 
@@ -208,16 +230,19 @@ impl Context<'_> {
             Timeline::new(self.netlist, self.held, &layout.replicas, latency, Start::AnyState)?;
         let samples = guesses::samples(layout)
             .into_iter()
+            .take_while(|_| !self.budget.is_spent())
             .map(|replicas| observe(&timeline, layout, replicas, &signal, latency));
         let samples = samples.collect_vec();
         let ranked = guesses::all(port, layout, result, &samples)
             .into_iter()
+            .take_while(|_| !self.budget.is_spent())
             .map(|guess| (guess.agreement(&samples), guess));
         let mut identity = Identity::unknown(port);
         for (agreement, guess) in
             ranked.filter(|(agreement, _)| *agreement >= NEAR).sorted_by(|a, b| b.0.total_cmp(&a.0))
         {
-            if agreement < 1.0 && (identity.near_miss.is_some() || identity.undecided) {
+            let has_lead = identity.near_miss.is_some() || identity.undecided;
+            if has_lead && (agreement < 1.0 || self.budget.is_spent()) {
                 break;
             }
             let Guess { function, binding, description } = guess;
@@ -312,6 +337,9 @@ impl fmt::Display for Identification {
                     .lines()
                     .try_for_each(|line| write!(f, "\n        {line}"))?;
             }
+        }
+        for line in self.grounds.to_string().lines() {
+            write!(f, "\n{line}")?;
         }
         Ok(())
     }

@@ -43,7 +43,7 @@ impl Classes {
 
     /// Splits classes until the guess follows from itself. Without a proof, each latch is left alone.
     pub fn prove(&mut self, machine: &Machine, budget: &Budget) -> Evidence {
-        for attempt in 0.. {
+        for attempt in (0..).take_while(|_| !budget.is_spent()) {
             let nexts = machine.latches.iter().map(|latch| Claim::never(latch.next));
             let steps = self
                 .followers(|latch| latch.next)
@@ -89,12 +89,18 @@ impl Classes {
                 _ => break,
             }
         }
-        self.leaders = (0..self.latches.len()).map(Some).collect();
+        self.dissolve();
         Evidence::default()
     }
 
-    /// Splits classes until the latches of each have the very same next state. It needs no solver.
-    pub fn split_by_structure(&mut self, machine: &Machine) {
+    /// Gives up the guess: a latch in a class of its own claims nothing.
+    fn dissolve(&mut self) {
+        self.leaders = (0..self.latches.len()).map(Some).collect();
+    }
+
+    /// Splits classes until the latches of each have the very same next state. It needs no solver,
+    /// but a round for each stage of a shift register. If the time runs out, each latch is left alone.
+    pub fn split_by_structure(&mut self, machine: &Machine, budget: &Budget) {
         let nexts = machine
             .latches
             .iter()
@@ -113,6 +119,9 @@ impl Classes {
             };
             if !self.split(&changes.map(code).collect_vec()) {
                 return;
+            }
+            if budget.is_spent() {
+                return self.dissolve();
             }
         }
     }

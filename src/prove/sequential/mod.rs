@@ -28,7 +28,7 @@ pub(crate) fn prove_always(machine: &Machine, claims: &[Claim], budget: &Budget)
         return Outcome::Refuted(trace, Engine::Sim);
     }
     let mut alike = classes.clone();
-    alike.split_by_structure(&machine);
+    alike.split_by_structure(&machine, budget);
     if alike.merged(&machine, &claims).1.iter().all(|claim| claim.actual == claim.expected) {
         return Outcome::Proved(Default::default());
     }
@@ -49,7 +49,8 @@ pub(crate) fn prove_always(machine: &Machine, claims: &[Claim], budget: &Budget)
 }
 
 /// For each latch, a constant or an earlier latch that it always equals, or else itself.
-/// Unless it `is_thorough`, only latches that are built alike are found.
+/// Unless it `is_thorough`, only latches that are built alike are found. If the time runs out,
+/// none may be.
 pub(crate) fn equal_latches(machine: &Machine, is_thorough: bool, budget: &Budget) -> Vec<Lit> {
     if machine.latches.is_empty() {
         return Vec::new();
@@ -59,7 +60,7 @@ pub(crate) fn equal_latches(machine: &Machine, is_thorough: bool, budget: &Budge
     if is_thorough {
         classes.prove(machine, budget);
     } else {
-        classes.split_by_structure(machine);
+        classes.split_by_structure(machine, budget);
     }
     let stand_ins = classes.stand_ins(machine);
     machine
