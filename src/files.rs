@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
+use crate::interrupt::Staged;
 use crate::{Error, Place, Result};
 
 /// Every generated file says this, which is what allows it to be overwritten.
@@ -80,13 +81,12 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
-    let temporary = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
-    fill(temporary.as_file())?;
+    let staged = Staged::new(folder)?;
+    fill(&staged.file)?;
     if let Some(metadata) = existing {
-        temporary.as_file().set_permissions(metadata.permissions())?;
+        staged.file.set_permissions(metadata.permissions())?;
     }
-    temporary.persist(&path)?;
-    Ok(())
+    staged.rename(&path)
 }
 
 pub(crate) fn in_the_way(path: &Path) -> Error {

@@ -8,6 +8,7 @@ use rust_hdl::prelude::{
     Bit, Bits, Block, In, Logic, Out, Signal, Verilog, Wrapper, check_all, generate_verilog,
 };
 
+use crate::interrupt::Scratch;
 use crate::rtl::Module;
 use crate::{CellKind, CellOptions, Error, Language, Netlist, ReadOptions, Result, Simulator};
 
@@ -16,8 +17,7 @@ pub fn read(block: &mut impl Block) -> Result<Netlist> {
     block.connect_all();
     check_all(block)
         .map_err(|cause| Error::new(format!("rust-hdl refuses the block: {cause:?}")))?;
-    let folder = tempfile::tempdir()
-        .map_err(|cause| Error::io("make a folder", &std::env::temp_dir(), &cause))?;
+    let folder = Scratch::new()?;
     let file = folder.path().join("block.v");
     crate::write_file(&file, |out| out.write_all(generate_verilog(block).as_bytes()))?;
     crate::read(&[file], &ReadOptions::default().top("top"))

@@ -17,17 +17,20 @@ mod pal;
 mod progress;
 mod reliability;
 mod schedule;
+mod signals;
 mod sim;
 mod source;
 mod styles;
 mod system_args;
 mod table;
 mod tools;
+mod watchdog;
 
 use std::process::ExitCode;
 
 use clap::builder::TypedValueParser;
-use clap::{Parser, Subcommand};
+use clap::parser::ValueSource;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use console::{Console, Status};
 
 /// Generates voter logic for fault-tolerant hardware, and checks it exhaustively at gate level.
@@ -67,33 +70,51 @@ enum Command {
     Completions(completions::Completions),
 }
 
+impl Command {
+    fn run(self, console: &Console) -> console::Result {
+        match self {
+            Self::Build(command) => command.run(console),
+            Self::Gen(command) => command.run(console),
+            Self::Table(command) => command.run(console),
+            Self::Check(command) => command.run(console),
+            Self::Identify(command) => command.run(console),
+            Self::Equiv(command) => command.run(console),
+            Self::Faults(command) => command.run(console),
+            Self::Merge(command) => command.run(console),
+            Self::Styles(command) => command.run(console),
+            Self::Sim(command) => command.run(console),
+            Self::Pal(command) => command.run(console),
+            Self::Fpga(command) => command.run(console),
+            Self::Harden(command) => command.run(console),
+            Self::Audit(command) => command.run(console),
+            Self::Reliability(command) => command.run(console),
+            Self::Schedule(command) => command.run(console),
+            Self::Convert(command) => command.run(console),
+            Self::Init(command) => command.run(console),
+            Self::Completions(command) => command.run(console),
+            Self::Tools(command) => command.run(console),
+        }
+    }
+}
+
 pub fn main() -> ExitCode {
-    let Arguments { command, console } = Arguments::parse();
-    let result = match command {
-        Command::Build(command) => command.run(&console),
-        Command::Gen(command) => command.run(&console),
-        Command::Table(command) => command.run(&console),
-        Command::Check(command) => command.run(&console),
-        Command::Identify(command) => command.run(&console),
-        Command::Equiv(command) => command.run(&console),
-        Command::Faults(command) => command.run(&console),
-        Command::Merge(command) => command.run(&console),
-        Command::Styles(command) => command.run(&console),
-        Command::Sim(command) => command.run(&console),
-        Command::Pal(command) => command.run(&console),
-        Command::Fpga(command) => command.run(&console),
-        Command::Harden(command) => command.run(&console),
-        Command::Audit(command) => command.run(&console),
-        Command::Reliability(command) => command.run(&console),
-        Command::Schedule(command) => command.run(&console),
-        Command::Convert(command) => command.run(&console),
-        Command::Init(command) => command.run(&console),
-        Command::Completions(command) => command.run(&console),
-        Command::Tools(command) => command.run(&console),
-    };
-    let status = result.unwrap_or_else(|failure| {
-        console.report(&failure);
-        Status::BadInput
+    let matches = Arguments::command().get_matches();
+    let Arguments { command, console } =
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    // Installing the tools takes as long as the network makes it, so only a given timeout applies.
+    let is_timed = !matches!(command, Command::Tools(_))
+        || matches.value_source("timeout") == Some(ValueSource::CommandLine);
+    let status = watchdog::supervise(&console, is_timed, || match command.run(&console) {
+        Ok(status) => status,
+        // A step that has no verdict of its own, such as a run of Yosys, fails when its time is up.
+        Err(failure) if is_timed && console.overrun().is_some() => {
+            console.report(&failure.undecided());
+            Status::Undecided
+        }
+        Err(failure) => {
+            console.report(&failure);
+            Status::BadInput
+        }
     });
     ExitCode::from(status as u8)
 }

@@ -152,7 +152,14 @@ impl Reliability {
             .sweep
             .into_iter()
             .fold(self.level.into_iter().fold(study, Study::level), Study::sweep);
-        let (comparison, Outputs { csv, svg, curves }) = (study.run()?, self.outputs);
+        let (comparison, Outputs { csv, svg, curves }) =
+            (study.run_within(&console.options())?, self.outputs);
+        if comparison.unsolved > 0 {
+            let (solved, all) =
+                (comparison.models.len(), comparison.models.len() + comparison.unsolved);
+            let gap = format!("only {solved} of {all} rows were solved");
+            return console.print_unfinished(&comparison, &gap);
+        }
         let svg = svg.map(|file| comparison.svg().map(|text| (file, text.into_bytes())));
         let curves = curves.map(|file| comparison.curves_csv().map(|text| (file, text)));
         for (file, content) in svg.into_iter().chain(curves).collect::<outvote::Result<Vec<_>>>()? {

@@ -81,10 +81,16 @@ impl Schedule {
         let duration =
             Hours::new(self.mean_duration.value.get() / unit(self.mean_duration.has_unit)?)?;
         let faults = Disturbances::new(common?, independent?, duration);
-        let schedule = tasks.schedule(&faults.monte_carlo(self.monte_carlo, self.seed))?;
+        let schedule = tasks.schedule_within(
+            &faults.monte_carlo(self.monte_carlo, self.seed),
+            &console.options(),
+        )?;
         self.svg.iter().try_for_each(|file| {
             outvote::write_file(file, |out| out.write_all(schedule.svg().as_bytes()))
         })?;
+        if schedule.is_unconfirmed {
+            return console.print_unfinished(&schedule, "the simulated missions did not finish");
+        }
         console.print(&schedule)?;
         Ok(Status::Pass)
     }

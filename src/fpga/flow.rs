@@ -9,7 +9,9 @@ use super::Board;
 use super::circuit::Circuit;
 use super::family::{Family, Step};
 use crate::files::{GENERATED_MARK, Outputs};
+use crate::interrupt::Tracked;
 use crate::options::Budget;
+use crate::tools::Finished;
 use crate::{Error, Place, Result, files};
 
 const BUILD_SCRIPT: &str = "build.sh";
@@ -75,12 +77,12 @@ impl Flow<'_> {
     /// On failure, the tool's own words.
     pub fn run(&self, step: &Step) -> Result<()> {
         self.budget.report_stage(step.name);
-        let finished = step.program.run(&step.arguments, self.folder, self.budget.remaining());
+        let finished = self.run_to_its_end(step)?;
         let product = self.folder.join(&step.products[0]);
-        if step.products.len() == 1 && !finished.as_ref().is_ok_and(|finished| finished.succeeded) {
+        if step.products.len() == 1 && !finished.succeeded {
             let _ = std::fs::remove_file(&product);
         }
-        let (finished, log) = (finished?, self.log(step));
+        let log = self.log(step);
         let said = format!("{}{}", finished.output, finished.errors);
         if !log.exists() {
             files::write_file(&log, |out| out.write_all(said.as_bytes()))?;
@@ -103,6 +105,21 @@ impl Flow<'_> {
             lines.iter().take(LINES_QUOTED).format("\n")
         ));
         Err(error.at(Place::whole(&log)).with_help("that file has the whole log"))
+    }
+
+    /// A tool that is stopped, by the timeout or by a signal, leaves no half-written product.
+    fn run_to_its_end(&self, step: &Step) -> Result<Finished> {
+        let mut products = Vec::new();
+        for name in &step.products {
+            let path = self.folder.join(name);
+            let tracked = Tracked::product(&path);
+            products.push(tracked.map_err(|cause| Error::io("write the file", &path, &cause))?);
+        }
+        let finished = step.program.run(&step.arguments, self.folder, self.budget.remaining())?;
+        for product in products {
+            product.keep();
+        }
+        Ok(finished)
     }
 
     pub fn log(&self, step: &Step) -> PathBuf {

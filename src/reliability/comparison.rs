@@ -31,6 +31,8 @@ pub struct Comparison {
     pub models: Vec<Measures>,
     /// What the figures rest on.
     pub assumptions: Vec<String>,
+    /// The rows that are missing from the end of `models`, because the time ran out.
+    pub unsolved: usize,
     #[serde(skip)]
     sources: Vec<Model>,
 }
@@ -63,7 +65,7 @@ const COLUMNS: [Column; 13] = [
 
 impl Comparison {
     pub(super) fn new(
-        sources: Vec<Model>,
+        mut sources: Vec<Model>,
         mut models: Vec<Measures>,
         time: Option<Hours>,
         level: Probability,
@@ -82,7 +84,16 @@ impl Comparison {
                     .filter(|ratio| ratio.is_finite())
             });
         }
-        Ok(Self { first: models[0].clone(), time, level: level.yes, models, assumptions, sources })
+        let unsolved = sources.drain(models.len()..).count();
+        Ok(Self {
+            first: models[0].clone(),
+            time,
+            level: level.yes,
+            models,
+            assumptions,
+            unsolved,
+            sources,
+        })
     }
 
     /// The measures that any model has. A few models stand side by side, and many below each other.

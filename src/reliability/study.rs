@@ -1,6 +1,7 @@
 //! Several models side by side, and the file that describes them.
 
 use std::path::Path;
+use std::time::Duration;
 
 use itertools::Itertools;
 use serde::Deserialize;
@@ -8,6 +9,7 @@ use toml::Spanned;
 
 use super::measures::Measures;
 use super::{Comparison, Hours, Model, Probability, Sweep};
+use crate::options::Options;
 use crate::toml_file::TomlFile;
 use crate::{Error, Result, files};
 
@@ -116,6 +118,13 @@ impl Study {
 
     /// Computes every measure that applies.
     pub fn run(&self) -> Result<Comparison> {
+        self.run_within(&Options::default().timeout(Duration::MAX))
+    }
+
+    /// The same, but after the first row it starts none past the timeout. Those that it leaves out
+    /// are counted in [`Comparison::unsolved`].
+    pub fn run_within(&self, options: &Options) -> Result<Comparison> {
+        let options = options.pinned();
         if self.level.yes == 0.0 || self.level.no == 0.0 {
             return Err(Error::new("a mission cannot end at a reliability of 0 or 1")
                 .with_help("choose a level between them"));
@@ -136,8 +145,13 @@ impl Study {
                 Ok(swept)
             }
         })?;
-        let rows: Vec<Measures> =
-            models.iter().map(|model| Measures::of(model, self.time, self.level)).try_collect()?;
+        let mut rows = Vec::new();
+        for model in &models {
+            rows.push(Measures::of(model, self.time, self.level)?);
+            if options.remaining().is_zero() {
+                break;
+            }
+        }
         Comparison::new(models, rows, self.time, self.level, self.notes.clone())
     }
 }

@@ -20,6 +20,9 @@ mod trials;
 
 pub use result::{Estimate, Run, Schedule, Strategies};
 
+use std::time::Duration;
+
+use crate::options::Options;
 use crate::reliability::{Hours, Rate};
 use crate::{Error, Result};
 use expectation::Exposure;
@@ -126,15 +129,24 @@ impl Tasks {
 
     /// Tries each distance, and lays the tasks out for the best.
     pub fn schedule(&self, disturbances: &Disturbances) -> Result<Schedule> {
+        self.schedule_within(disturbances, &Options::default().timeout(Duration::MAX))
+    }
+
+    /// The same, with a timeout. It is an error if that comes before every distance was tried. If it
+    /// comes during the simulation, the schedule [is unconfirmed](Schedule::is_unconfirmed).
+    pub fn schedule_within(
+        &self,
+        disturbances: &Disturbances,
+        options: &Options,
+    ) -> Result<Schedule> {
+        let options = &options.pinned();
         let (faults, planner) = (disturbances.per_slot(self.slot), Planner::new(&self.jobs));
         if faults.trials.saturating_mul(self.jobs.len()) > 2_000_000_000 {
             return Err(Error::new("trials times tasks is past the limit of 2e9")
                 .with_help("use fewer trials"));
         }
         let exposure = Exposure::new(&faults, planner.longest());
-        let by_distance: Vec<f64> = (0..=planner.slots() / MODULES)
-            .map(|distance| exposure.failures(&self.jobs, &planner.layout(distance)))
-            .collect();
+        let by_distance = self.failures_by_distance(&planner, &exposure, options)?;
         // Rounding must not make a longer distance look better than an equal one.
         let least = by_distance.iter().copied().fold(f64::INFINITY, f64::min);
         let best_distance = by_distance
@@ -143,14 +155,10 @@ impl Tasks {
             .unwrap_or_default();
         let (best, conventional) = (planner.layout(best_distance), planner.layout(0));
         let (random, is_random_exact) = exposure.random_orders(&self.jobs);
-        let monte_carlo = (faults.trials > 1).then(|| {
-            let estimate = |layout| trials::estimate(&self.jobs, layout, &faults);
-            Strategies {
-                conventional: estimate(Some(&conventional)),
-                random: estimate(None),
-                best: estimate(Some(&best)),
-            }
-        });
+        let is_simulated = faults.trials > 1;
+        let monte_carlo = is_simulated
+            .then(|| trials::compare(&self.jobs, &conventional, &best, &faults, options))
+            .flatten();
         let is_rare = (faults.common + 3.0 * faults.independent) * (best.slots as f64) < 0.1;
         let remarks = [
             (!is_random_exact).then_some("With unequal lengths the random figure is a mean over sampled orders, not exact."),
@@ -167,6 +175,7 @@ impl Tasks {
             by_distance,
             slots: best.slots,
             orders: best.orders(&self.jobs),
+            is_unconfirmed: is_simulated && monte_carlo.is_none(),
             monte_carlo,
             notes: self
                 .notes
@@ -175,6 +184,27 @@ impl Tasks {
                 .chain(remarks.into_iter().flatten().map(str::to_owned))
                 .collect(),
         })
+    }
+
+    fn failures_by_distance(
+        &self,
+        planner: &Planner,
+        exposure: &Exposure,
+        options: &Options,
+    ) -> Result<Vec<f64>> {
+        let (mut failures, distances) = (Vec::new(), planner.slots() / MODULES + 1);
+        for distance in 0..distances {
+            if options.remaining().is_zero() {
+                let message = format!(
+                    "only {distance} of {distances} distances were tried within the timeout"
+                );
+                return Err(
+                    Error::new(message).with_help("raise `--timeout`, or use a longer `--slot`")
+                );
+            }
+            failures.push(exposure.failures(&self.jobs, &planner.layout(distance)));
+        }
+        Ok(failures)
     }
 }
 

@@ -64,6 +64,8 @@ pub struct Schedule {
     pub orders: [Vec<Run>; 3],
     /// If it was asked for.
     pub monte_carlo: Option<Strategies<Estimate>>,
+    /// Whether it was asked for, but did not finish within the timeout.
+    pub is_unconfirmed: bool,
     /// What was done to the tasks, and where the figures are rough.
     pub notes: Vec<String>,
 }

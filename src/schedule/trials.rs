@@ -10,12 +10,36 @@ use fastrand::Rng;
 use super::expectation::shuffled;
 use super::jobs::Job;
 use super::layout::Layout;
-use super::{Disturbances, Estimate};
+use super::{Disturbances, Estimate, Strategies};
+use crate::options::Options;
+
+/// Reading the clock takes about as long as a short mission does.
+const TRIALS_PER_LOOK: usize = 64;
+
+/// None if the time runs out.
+pub(super) fn compare(
+    jobs: &[Job],
+    conventional: &Layout,
+    best: &Layout,
+    faults: &Disturbances,
+    options: &Options,
+) -> Option<Strategies<Estimate>> {
+    Some(Strategies {
+        conventional: estimate(jobs, Some(conventional), faults, options)?,
+        random: estimate(jobs, None, faults, options)?,
+        best: estimate(jobs, Some(best), faults, options)?,
+    })
+}
 
 /// Without a layout, each mission has random orders.
-pub(super) fn estimate(jobs: &[Job], layout: Option<&Layout>, faults: &Disturbances) -> Estimate {
+fn estimate(
+    jobs: &[Job],
+    layout: Option<&Layout>,
+    faults: &Disturbances,
+    options: &Options,
+) -> Option<Estimate> {
     let mut random = Rng::with_seed(faults.seed);
-    let mission = |_| {
+    let mut mission = || {
         let layout = layout.map_or_else(|| Cow::Owned(shuffled(jobs, &mut random)), Cow::Borrowed);
         let mut draw = |rate| fault(rate, faults.duration, layout.slots, &mut random);
         let ((chance, common), own) =
@@ -35,11 +59,20 @@ pub(super) fn estimate(jobs: &[Job], layout: Option<&Layout>, faults: &Disturban
         }
         chance * f64::from(by_common) + own[0].0 * own[0].0 * f64::from(by_pairs)
     };
-    let (sum, squares) = (0..faults.trials)
-        .map(mission)
-        .fold((0.0, 0.0), |(sum, squares), value| (sum + value, squares + value * value));
+    let (mut sum, mut squares) = (0.0, 0.0);
+    for trial in 0..faults.trials {
+        if trial % TRIALS_PER_LOOK == 0 && options.remaining().is_zero() {
+            return None;
+        }
+        let value = mission();
+        sum += value;
+        squares += value * value;
+    }
     let (trials, mean) = (faults.trials as f64, sum / faults.trials as f64);
-    Estimate { mean, standard_error: ((squares / trials - mean * mean).max(0.0) / trials).sqrt() }
+    Some(Estimate {
+        mean,
+        standard_error: ((squares / trials - mean * mean).max(0.0) / trials).sqrt(),
+    })
 }
 
 /// The probability that a fault begins within the mission, and when one that does is active.

@@ -1,13 +1,17 @@
 //! Runs one outside program to its end, or to a timeout.
 
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use wait_timeout::ChildExt;
 
 use crate::files;
+use crate::interrupt::{Scratch, Tracked};
+
+/// Where a program looks for the folder of its temporary files.
+const TEMPORARY_FOLDER_VARIABLES: [&str; 3] = ["TMPDIR", "TMP", "TEMP"];
 
 #[derive(Debug)]
 pub(crate) struct Finished {
@@ -16,25 +20,36 @@ pub(crate) struct Finished {
     pub errors: String,
 }
 
-/// None if it was stopped at the timeout. Files take the output, because pipes can fill up.
-pub(super) fn run(command: &mut Command, timeout: Duration) -> std::io::Result<Option<Finished>> {
-    let (mut output, mut errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    let mut child = command
-        .stdin(Stdio::null())
-        .stdout(output.try_clone()?)
-        .stderr(errors.try_clone()?)
-        .spawn()?;
-    let Some(status) = child.wait_timeout(timeout)? else {
+/// None if it was stopped at the timeout. Either way, nothing that it started is left running.
+pub(super) fn run(command: &mut Command, timeout: Duration) -> io::Result<Option<Finished>> {
+    // A program that is killed cannot remove its own temporary files, so they go in a folder of ours.
+    let scratch = Scratch::make()?;
+    for variable in TEMPORARY_FOLDER_VARIABLES {
+        command.env(variable, scratch.path());
+    }
+    // Files take the output, because pipes can fill up.
+    let mut output = tempfile::tempfile_in(scratch.path())?;
+    let mut errors = tempfile::tempfile_in(scratch.path())?;
+    command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(errors.try_clone()?);
+
+    let (family, mut child) = Tracked::program(command)?;
+    let status = child.wait_timeout(timeout);
+    drop(family);
+    let Some(status) = status? else {
+        // It may have left its family's process group.
         child.kill()?;
         return child.wait().map(|_| None);
     };
-    let text = |file: &mut File| {
-        let mut bytes = Vec::new();
-        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map(|_| files::decode(&bytes))
-    };
     Ok(Some(Finished {
         succeeded: status.success(),
-        output: text(&mut output)?,
-        errors: text(&mut errors)?,
+        output: text_of(&mut output)?,
+        errors: text_of(&mut errors)?,
     }))
+}
+
+fn text_of(file: &mut File) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(files::decode(&bytes))
 }

@@ -1,3 +1,8 @@
+#[cfg(target_os = "linux")]
+mod signals;
+mod stimulus;
+mod timeout;
+
 use std::process::Stdio;
 
 use crate::support::Folder;
@@ -94,6 +99,7 @@ fn the_commands_in_the_docs_run() {
     let pages =
         std::fs::read_dir(format!("{root}/docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages = pages.filter(|page| page.extension().is_some_and(|extension| extension == "md"));
+    let mut commands = 0;
     for page in pages.chain([format!("{root}/README.md").into()]) {
         let (folder, text) = (Folder::new(), std::fs::read_to_string(&page).unwrap());
         for command in text.lines().filter_map(|line| line.strip_prefix("$ outvote ")) {
@@ -109,8 +115,10 @@ fn the_commands_in_the_docs_run() {
                 .collect();
             let status = i32::from(command.contains("flag_never_fires"));
             crate::support::Run::of(folder.command("outvote").args(words)).exits(status);
+            commands += 1;
         }
     }
+    assert!(commands > 20, "only {commands} commands were found");
 }
 
 #[test]
@@ -137,9 +145,12 @@ fn bash_completes_a_command() {
 
 #[test]
 fn nothing_is_coloured_off_a_terminal() {
-    for arguments in ["--help", "gen majorty", "check missing.v --as majority"] {
+    let cases =
+        [("--help", "Usage"), ("gen majorty", "majority"), ("check no.v --as majority", "no.v")];
+    for (arguments, word) in cases {
         let run = Folder::new().outvote(arguments);
-        assert!(!format!("{}{}", run.output, run.errors).contains('\x1b'));
+        let printed = format!("{}{}", run.output, run.errors);
+        assert!(printed.contains(word) && !printed.contains('\x1b'), "{printed}");
     }
 }
 
