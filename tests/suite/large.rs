@@ -1,5 +1,7 @@
 //! Sizes beyond enumeration.
 
+use std::collections::HashMap;
+
 use crate::support::{Folder, mutant};
 
 #[test]
@@ -35,22 +37,45 @@ fn a_4096_bit_voter_with_flags_is_enumerated_slice_by_slice() {
     }
 }
 
+/// The output `y` of `.bench` text whose gates are in order, worked out without outvote.
+fn evaluate<'a>(bench: &'a str, mut values: HashMap<&'a str, bool>) -> bool {
+    let gates = bench.lines().filter(|line| !line.starts_with('#'));
+    for (net, gate) in gates.filter_map(|line| line.split_once(" = ")) {
+        let (kind, operands) = gate.trim_end_matches(')').split_once('(').unwrap();
+        let operands: Vec<bool> = operands.split(", ").map(|operand| values[operand]).collect();
+        let ones = operands.iter().filter(|&&value| value).count();
+        let value = match kind {
+            "AND" | "BUFF" => ones == operands.len(),
+            "OR" => ones > 0,
+            "NOT" => ones == 0,
+            "xor" => ones % 2 == 1,
+            _ => panic!("unknown gate {kind}"),
+        };
+        values.insert(net, value);
+    }
+    values["y"]
+}
+
 #[test]
 fn a_changed_gate_in_a_majority_of_1001_is_found_with_a_vector_that_shows_it() {
     let folder = Folder::new();
     folder.outvote("gen majority --n 1001 -o right.bench").exits(0);
     // Not the XORs: one whose inputs are never both 1 would be right as an OR too.
     let right = folder.read("right.bench").replace("= XOR(", "= xor(");
-    for text in (0..).step_by(97).map_while(|gate| mutant(&right, gate)) {
-        folder.write("wrong.bench", text);
+    folder.write("right.bench", &right);
+    folder.outvote("check right.bench --as majority").exits(0);
+    let mutants: Vec<String> = (0..).step_by(97).map_while(|gate| mutant(&right, gate)).collect();
+    assert!(mutants.len() > 15);
+    for wrong in mutants {
+        folder.write("wrong.bench", &wrong);
         let report = folder.outvote("check wrong.bench --as majority --json").exits(1).json();
-        let ones = report["counterexample"]
-            .as_object()
-            .unwrap()
-            .values()
-            .filter(|value| *value == "1")
-            .count();
-        assert_eq!(report["actual"]["y"], if ones > 500 { "0" } else { "1" });
+        let inputs = report["counterexample"].as_object().unwrap().iter();
+        let vector: HashMap<_, _> = inputs.map(|(name, bit)| (name.as_str(), bit == "1")).collect();
+        assert_eq!(vector.len(), 1001);
+        let majority = vector.values().filter(|&&bit| bit).count() > 500;
+        assert_eq!(evaluate(&right, vector.clone()), majority);
+        assert_ne!(evaluate(&wrong, vector), majority);
+        assert_eq!(report["actual"]["y"], if majority { "0" } else { "1" });
     }
 }
 
@@ -82,5 +107,6 @@ fn the_counterexample_is_the_same_for_any_number_of_threads() {
             .exits(1)
             .output
     });
+    assert!(found[0].contains("x23"), "{}", found[0]);
     assert!(found.iter().all(|output| *output == found[0]));
 }

@@ -1,5 +1,7 @@
 //! A scratch folder to run programs in, and the rules for skipping.
 
+mod skipping;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -7,11 +9,13 @@ use std::process::Command;
 use serde_json::Value;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+/// While this is set, no test may be skipped for a missing tool.
+const REQUIRE_TOOLS: &str = "OUTVOTE_REQUIRE_TOOLS";
 
 /// Returns from the test if a program is missing. `scripts/test` makes that a failure.
 #[macro_export]
 macro_rules! needs {
-    ($($program:literal),+) => {
+    ($($program:expr),+) => {
         if $(!$crate::support::has($program))||+ {
             return;
         }
@@ -26,7 +30,7 @@ pub fn has(program: &str) -> bool {
         _ => which::which(program).is_ok(),
     };
     if !is_installed {
-        assert!(std::env::var_os("OUTVOTE_REQUIRE_TOOLS").is_none(), "{program} is missing");
+        assert!(std::env::var_os(REQUIRE_TOOLS).is_none(), "{program} is missing");
         skipped(&format!("{program} is not installed"));
     }
     is_installed
