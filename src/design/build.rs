@@ -1,15 +1,19 @@
 //! Verifies a design and writes its files.
 
+mod part;
+mod written;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
+use part::{Part, Printed};
 
 use super::Design;
+use crate::assumption::Grounds;
 use crate::files::Outputs;
 use crate::{
-    Cell, Error, FpgaBuild, FpgaOptions, Options, PalFit, Place, Report, Result, System, Verdict,
-    fit_pal, report,
+    Error, FpgaBuild, FpgaOptions, Options, PalFit, Place, Report, Result, Verdict, fit_pal, report,
 };
 
 /// What a build proved and wrote. It prints as the command line shows it.
@@ -21,6 +25,9 @@ pub struct Build {
     pub verdict: Verdict,
     /// One for each module.
     pub reports: Vec<Report>,
+    /// All that the reports rest on.
+    #[serde(flatten)]
+    pub grounds: Grounds,
     /// If the design asks for PALs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pal: Option<PalFit>,
@@ -41,10 +48,13 @@ impl Design {
             let error = Error::new("the design has only sources, and no board to build them for");
             return Err(error.at(Place::whole(&self.path)).with_help("add `board` under `[fpga]`"));
         }
-        let mut outputs = self.sources(directory)?;
-        let cells = self.cells.iter().map(|cell| cell.verify(options));
-        let reports: Vec<Report> =
-            cells.chain(self.systems.iter().map(|system| system.verify(options))).try_collect()?;
+        let printed = self.printed()?;
+        let mut outputs = self.sources(&printed, directory)?;
+        let reports: Vec<Report> = printed.iter().map(|own| own.verify(options)).try_collect()?;
+        let mut grounds = Grounds::default();
+        for report in &reports {
+            grounds.include(&report.grounds);
+        }
         let mut pal = self.fit(options)?;
         if let Some(fit) = &mut pal {
             fit.add_files(&mut outputs)?;
@@ -65,8 +75,9 @@ impl Design {
             .into_iter()
             .chain(fpga.iter().map(|fpga| fpga.verdict))
             .max()
-            .unwrap_or(Verdict::Undecided);
-        let build = Build { verdict, reports, pal, fpga, files: Vec::new() };
+            .unwrap_or(Verdict::Undecided)
+            .resting_on(&grounds, options);
+        let build = Build { verdict, reports, grounds, pal, fpga, files: Vec::new() };
         if verdict == Verdict::Fail {
             return Ok(build);
         }
@@ -76,42 +87,41 @@ impl Design {
         Ok(Build { files: outputs.write()?, ..build })
     }
 
+    /// The cells and then the systems.
+    fn parts(&self) -> impl Iterator<Item = Part<'_>> {
+        self.cells.iter().map(Part::Cell).chain(self.systems.iter().map(Part::System))
+    }
+
+    fn printed(&self) -> Result<Vec<Printed<'_>>> {
+        let mut printed = Vec::new();
+        for part in self.parts() {
+            let texts = self.languages.iter().map(|&language| part.text(language)).try_collect()?;
+            printed.push(Printed { part, texts });
+        }
+        Ok(printed)
+    }
+
     /// Every module and test bench in every language.
-    fn sources(&self, directory: &Path) -> Result<Outputs> {
+    fn sources(&self, printed: &[Printed], directory: &Path) -> Result<Outputs> {
         let mut outputs = Outputs::new(directory);
-        for &language in &self.languages {
-            let has_bench = self.test_benches && language.hdl().is_some();
-            let cells = self.cells.iter().map(|cell| {
-                (cell.name(), cell.emit(language), has_bench.then(|| cell.test_bench(language)))
-            });
-            let systems = self.systems.iter().map(|system| {
-                (
-                    system.name(),
-                    system.emit(language),
-                    has_bench.then(|| system.test_bench(language)),
-                )
-            });
-            for (name, module, bench) in cells.chain(systems) {
-                outputs.add(format!("{name}.{}", language.extension()), module?)?;
-                bench.into_iter().try_for_each(|bench| {
-                    outputs.add(format!("{name}_tb.{}", language.extension()), bench?)
-                })?;
+        for (index, &language) in self.languages.iter().enumerate() {
+            for Printed { part, texts } in printed {
+                outputs.add(texts[index].file_name(part.name()), texts[index].content.clone())?;
+                if self.test_benches && language.hdl().is_some() {
+                    let name = format!("{}_tb.{}", part.name(), language.extension());
+                    outputs.add(name, part.test_bench(language)?)?;
+                }
             }
         }
         Ok(outputs)
     }
 
     fn fit(&self, options: &Options) -> Result<Option<PalFit>> {
-        let is_fitted = |name| self.pal_module() == Some(name);
-        let cells = self.cells.iter().filter(|cell| is_fitted(cell.name())).map(Cell::netlist);
-        let systems =
-            self.systems.iter().filter(|system| is_fitted(system.name())).map(System::netlist);
-        self.pal
-            .iter()
-            .zip(cells.chain(systems))
-            .next()
-            .map(|(pal, netlist)| fit_pal(&netlist?, pal, options))
-            .transpose()
+        let fitted = self.parts().find(|part| self.pal_module() == Some(part.name()));
+        match self.pal.as_ref().zip(fitted) {
+            Some((pal, part)) => fit_pal(&part.netlist()?, pal, options).map(Some),
+            None => Ok(None),
+        }
     }
 }
 

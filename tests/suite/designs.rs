@@ -2,8 +2,9 @@ use std::fs;
 
 use itertools::Itertools;
 
+use crate::needs;
 use crate::netlist_formats::as_saved;
-use crate::support::{Folder, ROOT};
+use crate::support::{Folder, ROOT, Run};
 
 const DESIGN: &str = "[[cell]]\nname = \"v\"\nkind = \"majority\"\nn = 3\n";
 
@@ -87,4 +88,34 @@ fn a_build_replaces_its_own_files_and_no_others() {
     for _ in 0..2 {
         folder.outvote("build d.toml -o other").exits(0);
     }
+}
+
+const SYSTEM: &str = "[[system]]\nkind = 'lockout'\n[output]\nreport = false\n";
+
+#[test]
+fn a_build_proves_the_text_of_each_file() {
+    needs!("yosys", "ghdl", "iverilog");
+    let languages = "languages = ['verilog', 'vhdl', 'blif', 'aiger', 'aiger-ascii', 'bench']";
+    let folder = Folder::with("d.toml", format!("{DESIGN}{SYSTEM}{languages}"));
+    let build = folder.outvote("build d.toml --strict --json").exits(0).json();
+    for report in build["reports"].as_array().unwrap() {
+        let names = report["properties"].as_array().unwrap().iter().map(|own| &own["name"]);
+        assert_eq!(names.filter(|name| name.as_str().unwrap().ends_with(" text")).count(), 6);
+    }
+    assert_eq!(build["assumptions"][0]["kind"], "scope");
+}
+
+#[test]
+fn without_a_front_end_a_build_says_that_its_text_was_not_read_back() {
+    let folder = Folder::with("d.toml", SYSTEM);
+    let build = |option: &str| {
+        let mut command = folder.command("outvote");
+        command.env_clear().env("PATH", folder.path("none")).env("HOME", folder.path("none"));
+        Run::of(command.args(["build", "d.toml", option]))
+    };
+    let json = build("--json").exits(0).json();
+    let assumptions = json["assumptions"].as_array().unwrap().iter();
+    let inferred = assumptions.filter(|own| own["inferred"] == true).map(|own| &own["kind"]);
+    assert_eq!(inferred.collect_vec(), ["cross-check"; 2]);
+    build("--strict").exits(3).prints("was not read back").prints("lockout.vhd");
 }

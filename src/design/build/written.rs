@@ -1,0 +1,137 @@
+//! Carries a proof over from a circuit in memory to the text that is written for it.
+//!
+//! Each text is read as a user's file would be, and proved equal to the circuit for all time. What
+//! was proved of the ports of the one then holds of the other.
+
+use crate::assumption::{Assumption, AssumptionKind, Grounds};
+use crate::prove::Outcome;
+use crate::read_back::{ReadBack, read_back};
+use crate::{Language, MatchBy, Netlist, Options, Property, Report, Result, equiv};
+
+/// The front ends take minutes over a larger circuit, so only a strict run reads it back.
+const MAX_READ_NETS: usize = 100_000;
+
+/// The content of a file that a build is to write.
+pub(super) struct Text {
+    pub language: Language,
+    pub content: Vec<u8>,
+}
+
+impl Text {
+    pub fn file_name(&self, module: &str) -> String {
+        format!("{module}.{}", self.language.extension())
+    }
+}
+
+/// What became of reading one text back.
+enum Finding {
+    Judged(Box<Property>, Grounds),
+    NotRead(Assumption),
+}
+
+/// The report on `proved`, with a property for each text, or else the reason why it has none.
+pub(super) fn with_texts(
+    report: Report,
+    proved: &Netlist,
+    texts: &[Text],
+    options: &Options,
+) -> Result<Report> {
+    // Most of the time goes to the front ends, each of which uses one core.
+    let findings = options.start()?.map(
+        "reading back",
+        texts,
+        || (),
+        |(), text| examine(proved, text, options),
+    );
+    let (mut properties, mut grounds) = (report.properties, report.grounds);
+    for finding in findings {
+        match finding? {
+            Finding::Judged(property, own) => {
+                properties.push(*property);
+                grounds.include(&own);
+            }
+            Finding::NotRead(assumption) => grounds.assume(assumption),
+        }
+    }
+    let whole = Report {
+        notes: report.notes,
+        unchecked: report.unchecked,
+        x_masking: report.x_masking,
+        warnings: report.warnings,
+        ..Report::new(report.subject, properties)
+    };
+    Ok(whole.resting_on(&grounds, options))
+}
+
+fn examine(proved: &Netlist, text: &Text, options: &Options) -> Result<Finding> {
+    let file = text.file_name(proved.name());
+    if proved.net_count() > MAX_READ_NETS && !options.is_strict() {
+        let reason = format!(
+            "`{file}` was not read back, as it has over {MAX_READ_NETS} nets; `--strict` does that, and the proof is of the circuit that it was printed from"
+        );
+        return Ok(Finding::NotRead(Assumption::inferred(AssumptionKind::CrossCheck, reason)));
+    }
+    let name = format!("{} text", text.language);
+    let statement = format!("the text of {file}, read back, behaves as these gates do");
+    let compared = match read_back(&text.content, text.language, proved.name(), options.remaining())
+    {
+        Ok(ReadBack::NotRead(assumption)) => return Ok(Finding::NotRead(assumption)),
+        Ok(ReadBack::Read(read)) => equiv(proved, &read, MatchBy::Name, options),
+        Err(error) => Err(error),
+    };
+    let (property, grounds) = match compared {
+        Ok(Report { properties, grounds, .. }) => {
+            let worst = properties.into_iter().max_by_key(|property| property.verdict);
+            (Property { name, statement, ..worst.expect("a comparison has a property") }, grounds)
+        }
+        // The front end may be at fault as well as the text, and there is no counterexample.
+        Err(error) => {
+            let outcome = Outcome::Open(error.message().to_owned());
+            (Property::new(&name, statement, outcome, &options.start()?), Grounds::default())
+        }
+    };
+    Ok(Finding::Judged(Box::new(property), grounds))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{SystemKind, SystemOptions, Verdict};
+
+    /// The verdict on a `tmr-spare` with `right` replaced in its text. None without the front end.
+    fn verdict(language: Language, right: &str, wrong: &str) -> Option<Verdict> {
+        let system = SystemOptions::new(SystemKind::TmrSpare).width(1).tolerate(2).window(6);
+        let (system, options) = (system.build().unwrap(), Options::default());
+        let source = String::from_utf8(system.emit(language).unwrap()).unwrap();
+        assert!(source.contains(right), "no `{right}` in\n{source}");
+        let text = Text { language, content: source.replace(right, wrong).into() };
+        let sound = system.verify(&options).unwrap();
+        let count = sound.properties.len();
+        let report = with_texts(sound, &system.netlist().unwrap(), &[text], &options).unwrap();
+        if report.properties.len() == count {
+            assert!(std::env::var_os("OUTVOTE_REQUIRE_TOOLS").is_none(), "{report}");
+            return None;
+        }
+        assert_eq!(report.counterexample.is_some(), report.verdict == Verdict::Fail);
+        Some(report.verdict)
+    }
+
+    #[test]
+    fn a_corrupted_text_does_not_pass() {
+        use Language::{Verilog, Vhdl};
+        use Verdict::{Fail, Pass, Undecided};
+        for (language, right, wrong, expected) in [
+            (Verilog, "endmodule", "endmodule // ", Pass),
+            (Verilog, "decisions_now == 3'b101", "decisions_now == 3'b110", Fail),
+            (Verilog, "initial has_restarted = 1'b0", "initial has_restarted = 1'b1", Fail),
+            (Verilog, "posedge", "negedge", Undecided),
+            (Verilog, "endmodule", "", Undecided),
+            (Vhdl, "not has_restarted_now", "'1'", Fail),
+            (Vhdl, "trusted", "trusty", Undecided),
+        ] {
+            if let Some(verdict) = verdict(language, right, wrong) {
+                assert_eq!(verdict, expected, "{language}: `{right}` as `{wrong}`");
+            }
+        }
+    }
+}
