@@ -1,3 +1,5 @@
+mod check;
+
 use itertools::Itertools;
 use outvote::SystemKind::*;
 use outvote::{
@@ -87,8 +89,6 @@ fn each_property_fails_with_a_trace_when_the_design_is_broken() {
         (system(Lockout), "lock-out", "is_out | differs", "differs"),
         (system(Standby), "masking", "is_out ? standby_y", "has_failed ? standby_y"),
     ];
-    // A thread for each property, since breaking one can make another hard to prove.
-    let patience = Options::default().threads(7).timeout(std::time::Duration::from_secs(15));
     for (options, name, right, wrong) in breaks {
         let system = options.build().unwrap();
         let source = String::from_utf8(system.emit(Language::Verilog).unwrap()).unwrap();
@@ -97,7 +97,7 @@ fn each_property_fails_with_a_trace_when_the_design_is_broken() {
         let report = system
             .prove(
                 &outvote::read(&[folder.path("v.v")], &ReadOptions::default()).unwrap(),
-                &patience,
+                &Options::default(),
             )
             .unwrap();
         let property = report.properties.iter().find(|property| property.name == name).unwrap();
