@@ -25,7 +25,7 @@ pub struct Build {
     pub verdict: Verdict,
     /// One for each module.
     pub reports: Vec<Report>,
-    /// All that the reports rest on.
+    /// All that the verdict rests on.
     #[serde(flatten)]
     pub grounds: Grounds,
     /// If the design asks for PALs.
@@ -57,6 +57,7 @@ impl Design {
         }
         let mut pal = self.fit(options)?;
         if let Some(fit) = &mut pal {
+            grounds.include(&fit.grounds);
             fit.add_files(&mut outputs)?;
             fit.notes.extend(fit.left_over(directory));
         }
