@@ -1,5 +1,6 @@
 //! The gate-level netlist that every engine and every netlist format works on.
 
+mod bypass;
 mod cover;
 mod draft;
 mod dropped;
@@ -13,6 +14,7 @@ mod pins;
 mod port;
 mod stats;
 
+pub(crate) use bypass::Bypass;
 pub(crate) use cover::{Cover, Literal};
 pub(crate) use draft::{ClockCopies, Draft, Origin, Unread, Unsupported, Wire};
 pub(crate) use dropped::Dropped;
@@ -134,6 +136,11 @@ impl Netlist {
 
     pub(crate) fn set_parameters(&mut self, parameters: Vec<Parameter>) {
         self.header.parameters = parameters;
+    }
+
+    /// Sorts the header's ports by their places, for a front end that lists inputs before outputs.
+    pub(crate) fn order_header(&mut self, place: impl Fn(&str) -> Option<usize>) {
+        self.header.ports.sort_by_cached_key(|port| place(port));
     }
 
     /// Fields that do not fill the port exactly are taken to be misread, and are left out.

@@ -40,6 +40,10 @@ keyword_enum! {
         GowinPack = "gowin_pack",
         /// Sends a bitstream to a board.
         OpenFpgaLoader = "openFPGALoader",
+        /// Compiles Verilog for a second opinion on how it was read.
+        Iverilog = "iverilog",
+        /// Runs what `iverilog` compiled.
+        Vvp = "vvp",
     }
 }
 
@@ -103,6 +107,7 @@ impl Tool {
     fn missing(self) -> Error {
         let fix = match self {
             Self::Ghdl => "install it (on Debian, `apt install ghdl`)",
+            Self::Iverilog | Self::Vvp => "install it (on Debian, `apt install iverilog`)",
             Self::OpenFpgaLoader => "install it (on Debian, `apt install openfpgaloader`)",
             _ => "run `outvote tools install`, which needs only Python, or install it yourself",
         };
@@ -132,6 +137,7 @@ impl Program {
         let question = match self.tool {
             Tool::Icepack | Tool::GowinPack => None,
             Tool::OpenFpgaLoader => Some("--Version"),
+            Tool::Iverilog | Tool::Vvp => Some("-V"),
             _ => Some("--version"),
         };
         let answer =

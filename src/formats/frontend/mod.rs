@@ -1,26 +1,22 @@
 //! Reads HDL through Yosys and GHDL.
 
-mod ghdl;
-mod ghdl_cross_check;
-mod ghdl_netlist;
-mod ghdl_to_verilog;
+mod cross_check;
+mod dead_undefined;
 mod stage;
+mod verilog;
+mod vhdl;
+mod warnings;
 mod yosys;
 
 use std::path::Path;
 
 use super::yosys::{Design, import};
-use crate::ReadOptions;
-use crate::{Netlist, Place, Result};
-pub(crate) use ghdl::read as read_vhdl;
+use crate::netlist::Netlist;
+use crate::read::ReadOptions;
+use crate::{Place, Result};
 use stage::Stage;
-
-pub(crate) fn read_verilog(files: &[Source], options: &ReadOptions) -> Result<Netlist> {
-    let mut stage = Stage::new(files[0].path, options)?;
-    let names = files.iter().map(|file| stage.add_verilog(file)).collect::<Result<Vec<_>>>()?;
-    let (design, top) = yosys::elaborate(&stage, &names, options)?;
-    import(&design, &top, files[0].path, &|name, line| stage.locate(name, line), options)
-}
+pub(crate) use verilog::read as read_verilog;
+pub(crate) use vhdl::read as read_vhdl;
 
 /// Clean copies of Verilog files, under plain names.
 pub(crate) struct Copies {
@@ -50,16 +46,17 @@ pub(crate) fn read_json(file: &Source, options: &ReadOptions) -> Result<Netlist>
         .top(options.top.as_deref())
         .map_err(|error| error.at(Place::whole(file.path)))?
         .to_owned();
-    if design.needs_lowering() {
+    let has_words = design.needs_lowering();
+    if has_words {
         design = yosys::lower(&Stage::new(file.path, options)?, &file.text, &top)?;
     }
-    import(
-        &design,
-        &top,
-        file.path,
-        &|name, line| Some(Place::line(Path::new(name), line)),
-        options,
-    )
+    let locate = &|name: &str, line| Some(Place::line(Path::new(name), line));
+    let mut netlist = import(&design, &top, file.path, locate, options)?;
+    if has_words {
+        dead_undefined::remove(&mut netlist, options.timeout)?;
+        netlist.grounds.read_by(design.creator());
+    }
+    Ok(netlist)
 }
 
 /// A file, decoded.

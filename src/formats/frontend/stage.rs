@@ -35,8 +35,8 @@ pub(super) struct Stage {
     timeout: Duration,
     /// The user's path for each staged file, by its number.
     originals: Vec<PathBuf>,
-    /// The text of all staged sources.
-    text: String,
+    /// The text of each staged Verilog file, by its number.
+    texts: Vec<String>,
 }
 
 impl Stage {
@@ -49,7 +49,7 @@ impl Stage {
             include_dirs,
             timeout,
             originals: Vec::new(),
-            text: String::new(),
+            texts: Vec::new(),
         })
     }
 
@@ -78,10 +78,26 @@ impl Stage {
                 }
             });
             self.write(&format!("source{next}.v"), format!("{text}\n"))?;
-            self.text += &text;
+            self.texts.push(text.into_owned());
             next += 1;
         }
         Ok(format!("source{first}.v"))
+    }
+
+    /// Another stage with the same Verilog files in other words, and at most this timeout.
+    pub fn rewritten(&self, rewrite: fn(&str) -> String, timeout: Duration) -> Result<Self> {
+        let copy = Self {
+            folder: Scratch::new()?,
+            main: self.main.clone(),
+            include_dirs: Vec::new(),
+            timeout: timeout.min(self.timeout),
+            originals: self.originals.clone(),
+            texts: Vec::new(),
+        };
+        for (number, text) in self.texts.iter().enumerate() {
+            copy.write(&format!("source{number}.v"), rewrite(text) + "\n")?;
+        }
+        Ok(copy)
     }
 
     /// Looks beside the file that names it, then in the include folders, then in the working one.
@@ -131,18 +147,34 @@ impl Stage {
         Some(if line == 0 { Place::whole(file) } else { Place::line(file, line) })
     }
 
+    pub fn main(&self) -> &Path {
+        &self.main
+    }
+
     pub fn in_main(&self, error: Error) -> Error {
         error.at(Place::whole(&self.main))
     }
 
     pub fn mentions(&self, wanted: &str) -> bool {
-        pattern(wanted).is_match(&self.text)
+        let wanted = pattern(wanted);
+        self.texts.iter().any(|text| wanted.is_match(text))
     }
 
     /// Puts an error at the first staged file and line that `text` names.
     pub fn at_first_place(&self, text: &str, error: Error) -> Error {
-        let first = STAGED_PLACE.captures(text).and_then(|found| self.place(&found));
-        self.in_main(first.into_iter().fold(error, Error::at))
+        self.in_main(self.first_place(text).into_iter().fold(error, Error::at))
+    }
+
+    pub fn first_place(&self, text: &str) -> Option<Place> {
+        self.place(&STAGED_PLACE.captures(text)?)
+    }
+
+    /// The same text with the user's names for the staged files.
+    pub fn with_users_names(&self, text: &str) -> String {
+        let renamed = STAGED_PLACE.replace_all(text, |found: &Captures| {
+            self.place(found).map_or(found[0].to_owned(), |place| place.to_string())
+        });
+        renamed.trim().to_owned()
     }
 
     fn place(&self, found: &Captures) -> Option<Place> {
@@ -155,9 +187,7 @@ impl Stage {
     /// What a tool said, with the user's file names.
     pub fn complaint(&self, program: &Program, original: &str) -> Error {
         let said = pattern(r"^(?:\./)?source\d+\.\w+:[\d:.-]*\s*").replace(original, "");
-        let said = STAGED_PLACE.replace_all(&said, |found: &Captures| {
-            self.place(found).map_or(found[0].to_owned(), |place| place.to_string())
-        });
+        let said = self.with_users_names(&said);
         let said = pattern(r"\b(ERROR|error):\s*").replace(&said, "");
         let error = Error::new(format!("{}: {}", program.tool, said.trim()));
         self.at_first_place(original, error)

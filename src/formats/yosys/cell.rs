@@ -14,13 +14,16 @@ pub(super) struct Primitive<'a, 'b> {
 
 impl Primitive<'_, '_> {
     pub fn build(&mut self) -> Result<()> {
-        let is_known =
-            if self.cell.kind.starts_with('$') { self.yosys_cell()? } else { self.vendor_cell()? };
-        if is_known {
-            Ok(())
-        } else {
-            self.refuse(Unsupported::BlackBox(self.cell.kind.as_str().into()))
+        let kind = self.cell.kind.as_str();
+        if kind.starts_with('$') {
+            if self.yosys_cell()? {
+                return Ok(());
+            }
+        } else if self.vendor_cell()? {
+            self.instance.note_vendor_cell(kind);
+            return Ok(());
         }
+        self.refuse(Unsupported::BlackBox(kind.into()))
     }
 
     /// The error comes only if an output of the cell is read.

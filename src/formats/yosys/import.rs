@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::cell::Primitive;
 use super::schema::{Bit, Bus, Cell, Design, Direction, Module, Values, source_name};
+use crate::assumption::{Assumption, AssumptionKind};
 use crate::formats::hierarchy::{self, Definition};
 use crate::netlist::{Draft, Node, Scope, Unread, Unsupported, Wire};
 use crate::{Netlist, Place, ReadOptions, Result};
@@ -80,19 +81,12 @@ impl<'a> Instance<'a> {
             design,
             locate,
             nets: FxHashMap::default(),
-            initial: FxHashMap::default(),
+            initial: module.initial_values().into_iter().collect(),
         };
         let shown = module.netnames.iter().filter(|(_, net)| net.hide_name == 0);
         let plainest_first = shown.sorted_by_key(|(name, _)| name.len());
         for (name, bus) in module.ports.iter().chain(plainest_first) {
             instance.name_nets(name, bus)?;
-        }
-        for net in module.netnames.values().filter(|net| net.attributes.has("init")) {
-            for (index, bit) in net.bits.iter().enumerate() {
-                if let (Bit::Net(id), Some(value)) = (bit, net.attributes.bit("init", index)) {
-                    instance.initial.insert(*id, value);
-                }
-            }
         }
         Ok(instance)
     }
@@ -138,6 +132,16 @@ impl<'a> Instance<'a> {
         bits.iter().map(|&bit| self.wire(bit)).collect()
     }
 
+    /// Notes that a module without logic was given that of a vendor's cell, if nothing but its name says so.
+    pub fn note_vendor_cell(&mut self, module: &str) {
+        if !self.design.vouches_for(module) {
+            let text = format!(
+                "`{module}`, whose logic is not given, is the FPGA vendor's cell of that name"
+            );
+            self.draft.grounds.assume(Assumption::inferred(AssumptionKind::OpenBox, text));
+        }
+    }
+
     pub fn initial_value(&self, bit: Bit) -> Option<bool> {
         let Bit::Net(id) = bit else { return None };
         self.initial.get(&id).copied()
@@ -154,7 +158,8 @@ impl<'a> Instance<'a> {
             .collect();
         for (name, cell) in &module.cells {
             self.move_to(&module.attributes);
-            if let Some([Bit::Net(id)]) = cell.connections.get("Y").map(Vec::as_slice) {
+            let output = cell.connections.get("Y").or(cell.connections.get("Q"));
+            if let Some([Bit::Net(id)]) = output.map(Vec::as_slice) {
                 declarations.get(id).iter().for_each(|attributes| self.move_to(attributes));
             }
             self.move_to(&cell.attributes);

@@ -13,7 +13,11 @@ use crate::{Error, Place, Result};
 
 #[derive(Debug, Deserialize)]
 pub(in crate::formats) struct Design {
+    #[serde(default)]
+    pub(super) creator: String,
     pub(super) modules: IndexMap<String, Module>,
+    #[serde(skip)]
+    pub(super) is_from_hdl: bool,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -23,6 +27,10 @@ pub(super) struct Module {
     pub ports: IndexMap<String, Bus>,
     pub cells: IndexMap<String, Cell>,
     pub netnames: IndexMap<String, Bus>,
+    pub parameter_default_values: Values,
+    /// Initial values that were moved from a named net to the one that drives it.
+    #[serde(skip)]
+    pub passed_initial_values: Vec<(u64, bool)>,
 }
 
 /// A port or a named net.
@@ -81,7 +89,12 @@ impl Values {
     }
 
     pub fn text(&self, name: &str) -> Option<&str> {
-        Some(self.0.get(name)?.as_str()?.trim_end())
+        Some(self.exact_text(name)?.trim_end())
+    }
+
+    /// With the space that tells a text from a string of bits.
+    pub fn exact_text(&self, name: &str) -> Option<&str> {
+        self.0.get(name)?.as_str()
     }
 
     /// None if the value is missing, or that bit of it is not 0 or 1.

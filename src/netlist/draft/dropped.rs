@@ -1,6 +1,7 @@
 //! Finds what a user would miss among the parts that reach no output.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::{Draft, Driver, Wire};
 use crate::netlist::dropped::{Dropped, DroppedInstance};
@@ -32,20 +33,45 @@ impl Draft {
                 dropped.instances.push(instance.clone());
             }
         }
-        for (entry, index) in self.wires.iter().zip(0..) {
-            let is_flip_flop = matches!(entry.driver, Some(Driver::Node(Node::FlipFlop(_))));
-            if is_flip_flop && !is_placed(Wire(index)) {
-                dropped.registers.extend(self.full_name(Wire(index)));
-            }
-        }
+        dropped.registers = self.unread_registers(is_placed);
         dropped
     }
 
+    /// A front end also makes a flip-flop of a loop variable, which only ever loads a constant.
+    fn unread_registers(&self, is_placed: impl Fn(Wire) -> bool) -> Vec<String> {
+        let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
+        let unread = (0..self.wires.len() as u32).map(Wire).filter(|&wire| !is_placed(wire));
+        for wire in unread.filter(|&wire| self.entry(wire).label.name.is_some()) {
+            let source = self.behind_aliases(wire);
+            let Some(Driver::Node(Node::FlipFlop(flip_flop))) = &self.entry(source).driver else {
+                continue;
+            };
+            let data = &self.entry(self.behind_aliases(flip_flop.data)).driver;
+            let is_constant =
+                matches!(data, Some(Driver::Node(Node::Constant(_) | Node::Undefined)));
+            let is_temporary =
+                is_constant && flip_flop.initial.is_none() && flip_flop.reset.is_none();
+            if !is_temporary && !is_placed(source) && seen.insert(source) {
+                names.extend(self.full_name(source).or(self.full_name(wire)));
+            }
+        }
+        names
+    }
+
+    /// Gives up after a depth that no hierarchy has, since unread aliases may form a loop.
+    fn behind_aliases(&self, mut wire: Wire) -> Wire {
+        for _ in 0..1000 {
+            let Some(Driver::Alias(source)) = self.entry(wire).driver else { break };
+            wire = source;
+        }
+        wire
+    }
+
     /// The wires that carry a clock to a flip-flop that is kept. They are read, but not as data.
-    fn clock_trees(&self, is_placed: impl Fn(Wire) -> bool) -> rustc_hash::FxHashSet<Wire> {
+    fn clock_trees(&self, is_placed: impl Fn(Wire) -> bool) -> FxHashSet<Wire> {
         let pins = self.clock_pins.iter().filter(|pin| is_placed(pin.flip_flop));
         let mut open = pins.map(|pin| pin.signal).unique().collect_vec();
-        let mut trees = rustc_hash::FxHashSet::default();
+        let mut trees = FxHashSet::default();
         while let Some(wire) = open.pop() {
             match &self.entry(wire).driver {
                 _ if !trees.insert(wire) => {}

@@ -22,11 +22,27 @@ struct Order<'a> {
     next_cycle: Vec<(Wire, Origin)>,
 }
 
+/// Why a draft has no order.
+enum Obstacle {
+    /// Each wire reads the next, and the last reads the first.
+    Loop(Vec<Wire>),
+    Error(Error),
+}
+
 impl Draft {
     /// Refuses undriven nets, combinational loops and all but one plain clock.
     pub fn finish(mut self, name: &str, unread: Unread) -> Result<Netlist> {
         self.check_ports()?;
-        let Order { visits, placed, .. } = Order::of(&self, unread)?;
+        let (visits, placed) = loop {
+            let ring = match Order::of(&self, unread) {
+                Ok(order) => break (order.visits, order.placed),
+                Err(Obstacle::Error(error)) => return Err(error),
+                Err(Obstacle::Loop(ring)) => ring,
+            };
+            if !self.open_false_loop(&ring)? {
+                return Err(self.loop_error(&ring));
+            }
+        };
         let net = |wire: Wire| match visits[wire.0 as usize] {
             Visit::Done(net) => Some(net),
             _ => None,
@@ -196,7 +212,7 @@ impl Netlist {
 }
 
 impl<'a> Order<'a> {
-    fn of(draft: &'a Draft, unread: Unread) -> Result<Self> {
+    fn of(draft: &'a Draft, unread: Unread) -> Result<Self, Obstacle> {
         let visits = vec![Visit::New; draft.wires.len()];
         let mut order = Self { draft, visits, placed: Vec::new(), next_cycle: Vec::new() };
         let port_wires = |ports: &'a [DraftPort]| {
@@ -217,7 +233,7 @@ impl<'a> Order<'a> {
     }
 
     /// Depth first with a stack of its own, since a chain of gates can be millions long.
-    fn place(&mut self, root: Wire, reader: Origin) -> Result<()> {
+    fn place(&mut self, root: Wire, reader: Origin) -> Result<(), Obstacle> {
         let mut path: Vec<Step> = Vec::new();
         self.enter(root, reader, &mut path)?;
         while let Some(step) = path.last_mut() {
@@ -227,9 +243,8 @@ impl<'a> Order<'a> {
                 Driver::Node(node) => node.same_cycle_inputs(),
                 Driver::Alias(source) => std::slice::from_ref(source),
                 Driver::Refused(reason) => {
-                    return Err(self
-                        .draft
-                        .locate_at(origin, reason.error(&self.nearest_name(wire, &path))));
+                    let error = reason.error(&self.nearest_name(wire, &path));
+                    return Err(Obstacle::Error(self.draft.locate_at(origin, error)));
                 }
             };
             if let Some(&input) = inputs.get(step.inputs_seen) {
@@ -253,16 +268,24 @@ impl<'a> Order<'a> {
         Ok(())
     }
 
-    fn enter(&mut self, wire: Wire, reader: Origin, path: &mut Vec<Step<'a>>) -> Result<()> {
+    fn enter(
+        &mut self,
+        wire: Wire,
+        reader: Origin,
+        path: &mut Vec<Step<'a>>,
+    ) -> Result<(), Obstacle> {
         match (self.visits[wire.0 as usize], &self.draft.entry(wire).driver) {
             (Visit::Done(_), _) => {}
-            (Visit::Open, _) => return Err(self.loop_error(wire, path)),
+            (Visit::Open, _) => {
+                let ring = path.iter().map(|step| step.wire).skip_while(|&other| other != wire);
+                return Err(Obstacle::Loop(ring.collect()));
+            }
             (Visit::New, None) => {
                 let message =
                     format!("{} is read but nothing drives it", self.nearest_name(wire, path));
                 let help =
                     "define it, declare it as an input, or check that the file is not cut short";
-                return Err(self.draft.error_at(reader, message).with_help(help));
+                return Err(Obstacle::Error(self.draft.error_at(reader, message).with_help(help)));
             }
             (Visit::New, Some(driver)) => {
                 self.visits[wire.0 as usize] = Visit::Open;
@@ -277,22 +300,6 @@ impl<'a> Order<'a> {
         let mut wires = [wire].into_iter().chain(path.iter().rev().map(|step| step.wire));
         self.draft
             .describe(wires.find(|&wire| self.draft.full_name(wire).is_some()).unwrap_or(wire))
-    }
-
-    fn loop_error(&self, start: Wire, path: &[Step]) -> Error {
-        const SHOWN: usize = 40;
-        let wires =
-            path.iter().rev().map(|step| step.wire).take_while_inclusive(|&wire| wire != start);
-        let mut names = wires.filter_map(|wire| self.draft.full_name(wire)).dedup().collect_vec();
-        let last = names.last().cloned().unwrap_or_default();
-        if names.len() > SHOWN {
-            let hidden = format!("({} more)", names.len() - SHOWN);
-            names.splice(SHOWN - 1..names.len() - 1, [hidden]);
-        }
-        let message = format!("combinational loop: {last} -> {}", names.join(" -> "));
-        let error = self.draft.error_at(self.draft.entry(start).origin, message);
-        error
-            .with_help("break the loop with a flip-flop; a latch built from gates is not supported")
     }
 }
 

@@ -5,6 +5,7 @@
 mod clock_copies;
 mod dropped;
 mod finish;
+mod loops;
 mod unsupported;
 
 use std::path::{Path, PathBuf};

@@ -41,6 +41,8 @@ pub(super) struct Gate {
     /// In the order of the gate's pins, each with the name of its pin.
     pub inputs: Vec<(String, Net)>,
     pub outputs: Vec<Net>,
+    /// Of a flip-flop that GHDL gave no initial value: the one that its type implies, lowest bit first.
+    pub implicit_start: Vec<Option<bool>>,
 }
 
 pub(super) const SLICE: &str = "$extract";

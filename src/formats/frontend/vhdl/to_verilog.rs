@@ -1,9 +1,9 @@
 //! Writes GHDL's netlist as Verilog for Yosys, one assignment for each gate.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ghdl_netlist::{CONSTANT, Gate, Module, Net, SLICE};
+use super::raw::{CONSTANT, Gate, Module, Net, SLICE};
 use crate::formats::unique::UniqueNames;
 use crate::{Error, Result};
 
@@ -155,6 +155,13 @@ impl<'a> Writer<'a> {
         let clock = format!("{} {}", &edge.kind[1..], self.name(&edge.inputs.first()?.1));
         let initial = if gate.kind.starts_with("$i") {
             format!("initial {own} = {}; ", pin(gate.inputs.len() - 1)?)
+        } else if gate.implicit_start.iter().any(Option::is_some) {
+            let digits = gate.implicit_start.iter().rev().map(|bit| match bit {
+                Some(true) => '1',
+                Some(false) => '0',
+                None => 'x',
+            });
+            format!("initial {own} = {}'b{}; ", gate.outputs[0].width, digits.collect::<String>())
         } else {
             String::new()
         };
@@ -185,6 +192,10 @@ impl<'a> Writer<'a> {
                 | "uextend",
                 [a, ..],
             ) => a.clone(),
+            // No 0 or 1 equals a metavalue.
+            ("eq" | "ne", [a, b]) if is_metavalue(a) || is_metavalue(b) => {
+                format!("1'b{}", u8::from(kind == "ne"))
+            }
             ("sextend", [a]) => signed(a),
             ("not", [a]) => format!("~{a}"),
             ("neg", [a]) => format!("-{a}"),
@@ -232,6 +243,11 @@ impl<'a> Writer<'a> {
                 signed(b),
                 u8::from(kind == "smin")
             ),
+            ("smod", [a, b]) if let Some(bits) = exponent(b) => match bits {
+                0 => "1'b0".to_owned(),
+                _ if is_literal(a) => format!("{a} & ({b} - 1)"),
+                _ => format!("{a}[{}:0]", bits - 1),
+            },
             // VHDL's `mod` takes the sign of the divisor, and Verilog's `%` that of the dividend.
             ("smod", [a, b]) => {
                 let (a, b) = (signed(a), signed(b));
@@ -246,6 +262,33 @@ impl<'a> Writer<'a> {
             _ => return None,
         })
     }
+}
+
+/// Whether a module compares a single bit with a constant other than 0 or 1.
+pub(super) fn compares_with_metavalue(module: &Module) -> bool {
+    let is_unknown_bit = module
+        .gates
+        .iter()
+        .filter(|gate| gate.inputs.is_empty() && constant(gate).is_some_and(|text| text == "1'bx"));
+    let unknown = is_unknown_bit.map(|gate| gate.outputs[0].number).collect::<FxHashSet<_>>();
+    let comparisons =
+        module.gates.iter().filter(|gate| ["$eq", "$ne"].contains(&gate.kind.as_str()));
+    comparisons.flat_map(|gate| &gate.inputs).any(|(_, net)| unknown.contains(&net.number))
+}
+
+fn is_literal(operand: &str) -> bool {
+    operand.starts_with(|c: char| c.is_ascii_digit())
+}
+
+fn is_metavalue(operand: &str) -> bool {
+    is_literal(operand) && operand.contains(['x', 'z'])
+}
+
+/// Of a signed literal that is a positive power of two.
+fn exponent(operand: &str) -> Option<usize> {
+    let digits = operand.split_once("'b0").filter(|_| is_literal(operand))?.1;
+    let zeros = digits.trim_start_matches('0').strip_prefix('1')?;
+    zeros.chars().all(|digit| digit == '0').then_some(zeros.len())
 }
 
 fn is_flip_flop(gate: &Gate) -> bool {

@@ -1,0 +1,179 @@
+//! A VHDL test bench that applies a stimulus to the top entity and prints its outputs as bits.
+
+use itertools::Itertools;
+
+use super::ports::{Layout, Part};
+use crate::formats::frontend::cross_check::Stimulus;
+use crate::formats::frontend::stage::pattern;
+use crate::netlist::{Netlist, Port};
+
+pub(super) const ENTITY: &str = "outvote_cross_check";
+pub(super) const STIMULUS: &str = "stimulus.txt";
+/// What each printed line of outputs starts with.
+pub(super) const MARK: char = '=';
+
+/// Conversions between scalars and their bits, lowest first.
+const HELPERS: &str = r#"subtype ov_logic is ieee.std_logic_1164.std_ulogic;
+function ov_number(ov_bits : string; ov_signed : boolean) return integer is
+  variable ov_sum : integer := 0;
+begin
+  for ov_at in ov_bits'reverse_range loop
+    ov_sum := 2 * ov_sum + boolean'pos(ov_bits(ov_at) = '1');
+    if ov_signed and ov_at = ov_bits'right then ov_sum := -ov_sum; end if;
+  end loop;
+  return ov_sum;
+end;
+function ov_digits(ov_value, ov_width : integer) return string is
+  variable ov_rest : integer := ov_value;
+  variable ov_bits : string(1 to ov_width);
+begin
+  for ov_at in ov_bits'range loop
+    ov_bits(ov_at) := character'val(48 + ov_rest mod 2);
+    ov_rest := (ov_rest - ov_rest mod 2) / 2;
+  end loop;
+  return ov_bits;
+end;
+function ov_shown(ov_value : ov_logic) return character is
+  constant ov_table : string := "UX01ZW01-";
+begin
+  return ov_table(1 + ov_logic'pos(ov_value));
+end;"#;
+
+/// The scalars of the netlist's ports, each with its place among all input or all output bits.
+pub(super) struct Pins<'a> {
+    inputs: Vec<Part<'a>>,
+    outputs: Vec<Part<'a>>,
+    clocks: Vec<Part<'a>>,
+}
+
+impl<'a> Pins<'a> {
+    /// The error is the name of a port whose type is not understood.
+    pub fn new(netlist: &Netlist, layouts: &[Layout<'a>]) -> Result<Self, String> {
+        let data = netlist.inputs().iter().chain(netlist.outputs()).map(Port::name).collect_vec();
+        let mut clocks = Vec::new();
+        for clock in layouts.iter().filter(|layout| !data.contains(&layout.name.as_str())) {
+            clocks.extend(clock.parts.as_ref().ok_or(&clock.name)?);
+        }
+        let (inputs, outputs) =
+            (place(netlist.inputs(), layouts)?, place(netlist.outputs(), layouts)?);
+        Ok(Self { inputs, outputs, clocks })
+    }
+
+    /// Replaces each value that its integer or enumeration does not have by one that it has.
+    pub fn keep_in_range(&self, stimulus: &mut Stimulus) {
+        for Part { scalar, offset, .. } in self.inputs.iter().filter(|part| !part.scalar.is_logic())
+        {
+            let (low, high) = scalar.values().into_inner();
+            for cycle in &mut stimulus.cycles {
+                let bits = &mut cycle[*offset..offset + scalar.width()];
+                let sign = -i64::from(scalar.is_signed() && bits.last() == Some(&true));
+                let value = bits.iter().rfold(sign, |value, &bit| 2 * value + i64::from(bit));
+                let legal = low + (value - low).rem_euclid(high - low + 1);
+                for (index, bit) in bits.iter_mut().enumerate() {
+                    *bit = legal >> index & 1 == 1;
+                }
+            }
+        }
+        if stimulus.is_exhaustive {
+            stimulus.cycles = std::mem::take(&mut stimulus.cycles).into_iter().unique().collect();
+        }
+    }
+}
+
+fn place<'a>(ports: &[Port], layouts: &[Layout<'a>]) -> Result<Vec<Part<'a>>, String> {
+    let (mut placed, mut low) = (Vec::new(), 0);
+    for port in ports {
+        let parts = layouts
+            .iter()
+            .find(|layout| layout.name == port.name())
+            .and_then(|own| own.parts.as_ref());
+        let fits = parts.filter(|parts| {
+            let widths = parts.iter().map(|part| part.scalar.width());
+            widths.clone().sum::<usize>() == port.width() && widths.max() <= Some(32)
+        });
+        placed.extend(
+            fits.ok_or(port.name())?.iter().map(|part| Part { offset: low + part.offset, ..*part }),
+        );
+        low += port.width();
+    }
+    placed.sort_by_key(|part| part.offset);
+    Ok(placed)
+}
+
+/// `wrapper` is GHDL's VHDL output, which starts with the entity as the user declared it.
+pub(super) fn text(netlist: &Netlist, pins: &Pins, wrapper: &str, unit: &str) -> Option<String> {
+    let entity = pattern(
+        r"(?s)^(.*?)\bentity \S+ is\n(  generic \(\n(.*?)\n  \);\n)?  port \(\n(.*?)\n  \);",
+    )
+    .captures(wrapper)?;
+    let mode = pattern(r": (in|out|buffer) ");
+    let ports = entity[4].split(";\n");
+    let signals =
+        ports.map(|port| format!("signal {};\n", mode.replace(port.trim_start(), ": "))).join("");
+    let is_falling = netlist.clock().is_some_and(|clock| clock.falling);
+    let [idle, edge] = [is_falling, !is_falling].map(|level| {
+        pins.clocks.iter().map(|clock| assignment(clock, &u8::from(level).to_string())).join("")
+    });
+    Some(format!(
+        "{context}library ieee;
+entity {ENTITY} is {generics} end;
+architecture bench of {ENTITY} is
+{HELPERS}
+{signals}begin
+ov_dut : entity work.{unit} {generic_map} port map ({port_map});
+process
+  file ov_file : std.textio.text open read_mode is \"{STIMULUS}\";
+  variable ov_in, ov_out : std.textio.line;
+begin
+  while not std.textio.endfile(ov_file) loop
+    std.textio.readline(ov_file, ov_in);
+    {idle}{drive}wait for 1 us;
+    std.textio.write(ov_out, character'('{MARK}'));
+    {show}std.textio.writeline(std.textio.output, ov_out);
+    {edge}wait for 1 us;
+  end loop;
+  wait;
+end process;
+end;",
+        context = &entity[1],
+        generics = entity.get(2).map_or("", |found| found.as_str()),
+        generic_map = entity.get(3).map_or(String::new(), |found| format!(
+            "generic map ({})",
+            associations(found.as_str())
+        )),
+        port_map = associations(&entity[4]),
+        drive = pins.inputs.iter().map(drive).join(""),
+        show = pins.outputs.iter().map(show).join(""),
+    ))
+}
+
+/// `a => a, b => b` for the names that an interface list declares.
+fn associations(list: &str) -> String {
+    let declared = list.split(";\n").filter_map(|line| line.split_once(": "));
+    let names =
+        declared.flat_map(|(names, _)| names.trim().trim_start_matches("constant ").split(','));
+    names.map(|name| format!("{0} => {0}", name.trim())).join(", ")
+}
+
+fn drive(part: &Part) -> String {
+    let (low, high) = (part.offset as i64, (part.offset + part.scalar.width()) as i64 - 1);
+    let bits = format!("ov_in(ov_in'low + {low} to ov_in'low + ({high}))");
+    assignment(part, &format!("ov_number({bits}, {})", part.scalar.is_signed()))
+}
+
+/// `'0'` and `'1'` are the third and fourth values of `std_logic`.
+fn assignment(part: &Part, number: &str) -> String {
+    let skipped = if part.scalar.is_logic() { 2 } else { 0 };
+    format!("{} <= {}'val({skipped} + {number});\n", part.name, part.scalar.base)
+}
+
+fn show(Part { name, scalar, .. }: &Part) -> String {
+    if scalar.is_logic() {
+        return format!("std.textio.write(ov_out, ov_shown({name}));\n");
+    }
+    format!(
+        "std.textio.write(ov_out, ov_digits({}'pos({name}), {}));\n",
+        scalar.base,
+        scalar.width()
+    )
+}
