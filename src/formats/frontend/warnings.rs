@@ -20,6 +20,8 @@ const HARMLESS_IN_YOSYS: &[&str] = &[
     r"select .*out of bounds on signal",
     r"Replacing memory .* with list of registers",
     r"Resizing cell port",
+    // These two are looked for among the known faults.
+    r"Replacing floating point parameter|Ignoring assignment to constant bits",
     r"System task .* outside initial",
     r"SystemVerilog does not allow",
     r"limited support for tri-state logic",

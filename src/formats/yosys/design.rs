@@ -72,6 +72,17 @@ impl Design {
 }
 
 impl Module {
+    /// The gate or buffer that drives each net.
+    pub fn gate_drivers(&self) -> FxHashMap<u64, &Cell> {
+        let mut drivers = FxHashMap::default();
+        for cell in self.cells.values() {
+            if let Some(&[Bit::Net(id)]) = cell.connections.get("Y").map(Vec::as_slice) {
+                drivers.insert(id, cell);
+            }
+        }
+        drivers
+    }
+
     /// Each net that has an initial value, with that value.
     pub fn initial_values(&self) -> Vec<(u64, bool)> {
         let mut values = self.passed_initial_values.clone();

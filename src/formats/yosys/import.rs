@@ -156,6 +156,7 @@ impl<'a> Instance<'a> {
         let declarations: FxHashMap<u64, &Values> = bits
             .filter_map(|(bit, at)| if let Bit::Net(id) = bit { Some((*id, at)) } else { None })
             .collect();
+        let mut drivers = None;
         for (name, cell) in &module.cells {
             self.move_to(&module.attributes);
             let output = cell.connections.get("Y").or(cell.connections.get("Q"));
@@ -163,6 +164,10 @@ impl<'a> Instance<'a> {
                 declarations.get(id).iter().for_each(|attributes| self.move_to(attributes));
             }
             self.move_to(&cell.attributes);
+            if cell.kind.starts_with("$_DLATCH") && cell.attributes.source().is_none() {
+                let drivers = drivers.get_or_insert_with(|| module.gate_drivers());
+                self.move_to_data_source(cell, drivers);
+            }
             let inner = self.design.modules.get(&cell.kind).filter(|inner| inner.has_body());
             self.watch(name, cell, inner)?;
             match inner {
@@ -180,6 +185,20 @@ impl<'a> Instance<'a> {
             self.draft.drive_if_open(wire, Node::Undefined)?;
         }
         Ok(())
+    }
+
+    /// Old releases of Yosys give an `always_comb` no place, but the `if` or `case` in it has one.
+    fn move_to_data_source(&mut self, latch: &Cell, drivers: &FxHashMap<u64, &Cell>) {
+        const MAX_BUFFERS: usize = 16;
+        let mut pin = latch.connections.get("D");
+        for _ in 0..MAX_BUFFERS {
+            let Some(&[Bit::Net(id)]) = pin.map(Vec::as_slice) else { return };
+            let Some(driver) = drivers.get(&id) else { return };
+            if driver.attributes.source().is_some() {
+                return self.move_to(&driver.attributes);
+            }
+            pin = driver.connections.get("A");
+        }
     }
 
     /// A box, a primitive or a kept instance may be there for an effect that no output shows.

@@ -20,6 +20,10 @@ const PROGRAM: &str = "bench.vvp";
 const PRELUDE: &str =
     "`undef __ICARUS__\n`define SYNTHESIS 1\n`define YOSYS 1\n`timescale 1ns/1ps\n";
 
+/// Matches what Icarus 11 is itself known to get wrong: `'1` on a port, the members of structs, and
+/// the bounds of arrays.
+pub(super) const KNOWN_FAULTS: &str = r"[(,]\s*'1\s*[),]|\bstruct\b|\$(left|right|low|high)\b";
+
 /// The error is a clause that says why there is no opinion.
 pub(super) fn simulate(
     sources: &Sources,
@@ -32,6 +36,9 @@ pub(super) fn simulate(
     }
     run(sources, reading, netlist, stimulus).map_err(|error| match error.place() {
         Some(place) if place.line.is_some() => format!("Icarus Verilog stopped at {place}"),
+        _ if error.message().starts_with("iverilog:") => {
+            "Icarus Verilog cannot compile it".to_owned()
+        }
         _ => format!("Icarus Verilog stopped ({})", error.message()),
     })
 }
@@ -83,7 +90,8 @@ fn compile(stage: &Stage, generation: &str, files: &[String]) -> Result<String> 
     match stage.take(PROGRAM) {
         Some(compiled) if finished.succeeded && excuse.is_none() => Ok(compiled),
         _ => {
-            let said = excuse.or(lines.find(|line| line.contains("error")));
+            let said =
+                excuse.or(lines.clone().find(|line| line.contains("error"))).or(lines.next());
             Err(stage.complaint(&compiler, said.unwrap_or("it made no program")))
         }
     }

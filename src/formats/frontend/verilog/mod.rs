@@ -88,17 +88,17 @@ impl Judge<'_> {
             (imported, _) => imported?,
         };
         let stimulus = Stimulus::new(&netlist, WORK);
-        let Opinion { author, response } = match self.second_opinion(&reading, &netlist, &stimulus)
-        {
-            Ok(opinion) => opinion,
-            Err(reason) => {
-                let gap = format!("it had no second opinion, as {reason}");
-                netlist.grounds.assume(unconfirmed(&reading.top, &gap));
-                netlist.grounds.read_by(&reading.author);
-                return Ok(doubt.map_or(Ok(netlist), Err));
-            }
-        };
         let predicted = predict(&netlist, &stimulus, Some(false));
+        let Opinion { author, response } =
+            match self.second_opinion(&reading, &netlist, &stimulus, &predicted) {
+                Ok(opinion) => opinion,
+                Err(reason) => {
+                    let gap = format!("it had no second opinion, as {reason}");
+                    netlist.grounds.assume(unconfirmed(&reading.top, &gap));
+                    netlist.grounds.read_by(&reading.author);
+                    return Ok(doubt.map_or(Ok(netlist), Err));
+                }
+            };
         let comparison = Comparison::of(&predicted, &response);
         if let Some(spot) = comparison.difference {
             let spot = spot.describe(&netlist, &stimulus);
@@ -123,16 +123,26 @@ impl Judge<'_> {
         reading: &Reading,
         netlist: &Netlist,
         stimulus: &Stimulus,
+        predicted: &Response,
     ) -> Result<Opinion, String> {
         if netlist.grounds.assumptions.iter().any(|own| own.kind == AssumptionKind::OpenBox) {
             return Err("no simulator has the logic of its vendor cells".to_owned());
         }
-        let reason = match icarus::simulate(self.sources, reading, netlist, stimulus) {
-            Ok(opinion) => return Ok(opinion),
-            Err(reason) => reason,
-        };
-        self.other_reader(reading, netlist, stimulus)
-            .ok_or_else(|| format!("{reason}, and no other front end reads it"))
+        match icarus::simulate(self.sources, reading, netlist, stimulus) {
+            Ok(opinion) if self.may_be_simulators_fault(&opinion, predicted) => {
+                Ok(self.other_reader(reading, netlist, stimulus).unwrap_or(opinion))
+            }
+            Ok(opinion) => Ok(opinion),
+            Err(reason) => self
+                .other_reader(reading, netlist, stimulus)
+                .ok_or_else(|| format!("{reason}, and no other front end reads it")),
+        }
+    }
+
+    fn may_be_simulators_fault(&self, opinion: &Opinion, predicted: &Response) -> bool {
+        let comparison = Comparison::of(predicted, &opinion.response);
+        comparison.difference.or(comparison.unconfirmed).is_some()
+            && self.sources.stage.mentions(icarus::KNOWN_FAULTS)
     }
 
     /// Slang and Yosys's own reader share no code.

@@ -54,6 +54,11 @@ impl<'a> Tree<'a> {
         name.trim_start_matches("$abstract").trim_start_matches('\\')
     }
 
+    /// The first line at or below this node that names a line of the source.
+    pub fn place(&self) -> &'a str {
+        self.walk().map(|node| node.line).find(|line| !line.contains(":0.0-")).unwrap_or(self.line)
+    }
+
     /// The digits of a constant, top bit first.
     pub fn bits(&self) -> Option<&'a str> {
         self.quoted(" bits='")

@@ -82,9 +82,12 @@ impl<'a> Parser<'a> {
             ["input", "output", "inout"].into_iter().find(|word| self.eat(word))
         {
             let declared = self.until(";\n")?.trim();
+            // A port of no bits is printed as `name[?]`.
+            let null = declared.strip_suffix("[?]").map(|name| (name, "-1"));
             let (name, top) = declared
                 .strip_suffix(":0]")
                 .and_then(|rest| rest.rsplit_once('['))
+                .or(null)
                 .unwrap_or((declared, "0"));
             let width = usize::try_from(top.parse::<i64>().ok()? + 1).unwrap_or(0);
             self.modules.last_mut()?.ports.push(Port { name: plain(name), direction, width });

@@ -2,16 +2,22 @@
 //!
 //! A sampled second opinion can miss a fault that shows on few inputs, so each is looked for by name.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+mod declarations;
+mod loops;
+mod selects;
+
+use rustc_hash::FxHashSet;
 
 use super::yosys_tree::Tree;
 use crate::Error;
 use crate::formats::frontend::stage::{Stage, pattern};
 use crate::formats::frontend::warnings;
 use crate::formats::yosys::{Design, Version};
+use declarations::Declarations;
+use selects::Hazard;
 
 /// Matches every source whose syntax tree may hold a known fault, a parameter or a struct.
-pub(super) const NEEDS_TREE: &str = r"\b(initial|parameter|localparam|struct|for|signed|integer|int)\b|\b(reg|logic|bit|var)\b[^;()]*=";
+pub(super) const NEEDS_TREE: &str = r"\b(initial|always\w*|defparam|parameter|localparam|struct|for|int)\b|\b(reg|logic|bit|var)\b[^;()]*=";
 /// Matches a literal with an unknown digit.
 pub(super) const NEEDS_PROCESSES: &str = r"'[sS]?[bBoOdDhH]?\s*[0-9a-fA-F_]*[xXzZ?]";
 
@@ -35,8 +41,9 @@ pub(super) struct Evidence<'a> {
 }
 
 pub(super) fn find(stage: &Stage, evidence: &Evidence) -> Vec<Fault> {
-    let mut search = Search { stage, author: evidence.design.creator(), faults: Vec::new() };
     let is_old = evidence.design.version() < MENDED;
+    let mut search =
+        Search { stage, author: evidence.design.creator(), is_old, faults: Vec::new() };
     search.in_warnings(evidence.log);
     if is_old {
         search.unknown_case_items(evidence.processes);
@@ -47,7 +54,15 @@ pub(super) fn find(stage: &Stage, evidence: &Evidence) -> Vec<Fault> {
         for node in module.walk() {
             match node.kind() {
                 "INITIAL" => search.initial_values(node, module),
-                "FOR" if is_old => search.loop_variable(node, &declared),
+                "FOR" | "GENFOR" => search.loop_variable(node, &declared),
+                "PARAMETER" | "LOCALPARAM" | "PARASET" | "DEFPARAM" if is_old => {
+                    search.unsized_ones(node)
+                }
+                "ASSIGN_EQ" | "ASSIGN_LE" if is_old => {
+                    if let Some(Hazard { construct, fix }) = selects::hazard(node, &declared) {
+                        search.possible(node.place(), construct, fix);
+                    }
+                }
                 _ => {}
             }
         }
@@ -55,23 +70,10 @@ pub(super) fn find(stage: &Stage, evidence: &Evidence) -> Vec<Fault> {
     search.faults
 }
 
-/// The variables and parameters of a module and of all its blocks, by name.
-struct Declarations<'a>(FxHashMap<&'a str, &'a Tree<'a>>);
-
-impl<'a> Declarations<'a> {
-    fn of(module: &'a Tree<'a>) -> Self {
-        let nodes = module.walk().filter(|node| node.is(&["WIRE", "MEMORY"]));
-        Self(nodes.map(|node| (node.name(), node)).collect())
-    }
-
-    fn is_signed(&self, name: &str) -> bool {
-        self.0.get(name).is_some_and(|declaration| declaration.has("signed"))
-    }
-}
-
 struct Search<'a> {
     stage: &'a Stage,
     author: String,
+    is_old: bool,
     faults: Vec<Fault>,
 }
 
@@ -99,6 +101,10 @@ impl Search<'_> {
                     message,
                     "names that reach into another module are not supported; use a port",
                 );
+            } else if line.contains("Replacing floating point parameter") && !is_whole_number(line)
+            {
+                let fix = "it keeps six decimals, so pass a whole number";
+                self.possible(line, "a real parameter of an instance", fix);
             } else if line.contains("Ignoring assignment to constant bits") {
                 let message = format!("{} drops an assignment to a constant", self.author);
                 self.certain(line, message, "assign only to nets and variables");
@@ -134,7 +140,7 @@ impl Search<'_> {
                 {
                     let message = "an initial value reads a signal, so it is set once and never follows that signal";
                     self.certain(
-                        read.line,
+                        read.place(),
                         message.to_owned(),
                         "use `assign`, or declare it as a `wire`",
                     );
@@ -144,29 +150,31 @@ impl Search<'_> {
         }
     }
 
-    /// The reader gives a loop variable the sign of the value last assigned, not of its declaration.
     fn loop_variable(&mut self, for_loop: &Tree, declared: &Declarations) {
-        let [start, _, step, ..] = &for_loop.children[..] else { return };
-        let Some(variable) = start.children.first().map(Tree::name) else { return };
-        let values = [start, step].map(|assignment| assignment.children.get(1));
-        let mut operands = values.iter().flatten().flat_map(|value| value.walk());
-        let is_mistyped = if declared.is_signed(variable) {
-            operands
-                .any(|node| node.is(&["CONCAT", "TO_UNSIGNED"]) || is_unsigned_leaf(node, variable))
+        let Some(variable) = declarations::variable_of(for_loop) else { return };
+        let lost = if self.is_old && loops::may_lose_sign(for_loop, variable, declared) {
+            "sign"
+        } else if loops::may_lose_width(for_loop, variable, declared) {
+            "width"
         } else {
-            values[0].is_some_and(|first| {
-                !first.walk().any(|node| node.kind() == "CONSTANT" && !node.has("signed"))
-            })
+            return;
         };
-        if is_mistyped && for_loop.walk().any(|node| depends_on_sign(node, variable, declared)) {
-            let fix = format!(
-                "declare `{variable}` as an `integer`, and start and step it with plain decimal numbers"
-            );
-            self.possible(
-                start.children[0].line,
-                &format!("the sign of the loop variable `{variable}`"),
-                &fix,
-            );
+        let fix = format!(
+            "declare `{variable}` as an `integer`, and start and step it with plain decimal numbers"
+        );
+        self.possible(
+            for_loop.place(),
+            &format!("the {lost} of the loop variable `{variable}`"),
+            &fix,
+        );
+    }
+
+    /// Where a constant is worked out, old releases take `'1` as a single bit.
+    fn unsized_ones(&mut self, constant: &Tree) {
+        let mut literals = constant.walk().filter(|node| node.has("unsized"));
+        if let Some(ones) = literals.find(|node| node.bits() == Some("1")) {
+            let fix = "write the ones with their width, as in `{8{1'b1}}`";
+            self.possible(ones.place(), "`'1` in the value of a parameter", fix);
         }
     }
 }
@@ -192,33 +200,9 @@ fn is_filled_at_start(module: &Tree, name: &str) -> bool {
     calls.any(|call| call.children.iter().any(|argument| argument.name() == name))
 }
 
-/// A constant without a sign, or a name other than `variable`, whose sign is not known here.
-fn is_unsigned_leaf(node: &Tree, variable: &str) -> bool {
-    match node.kind() {
-        "CONSTANT" => !node.has("signed"),
-        "IDENTIFIER" => node.name() != variable,
-        _ => false,
-    }
-}
-
-/// Whether an operator has `variable` among its operands, and one that may be negative.
-fn depends_on_sign(operator: &Tree, variable: &str, declared: &Declarations) -> bool {
-    let compares = operator.is(&["LT", "LE", "GT", "GE", "DIV", "MOD", "SHIFT_SRIGHT"]);
-    if !compares
-        && !operator
-            .is(&["EQ", "NE", "ADD", "SUB", "MUL", "TERNARY", "BIT_AND", "BIT_OR", "BIT_XOR"])
-    {
-        return false;
-    }
-    let (mut has_variable, mut may_be_negative) = (false, false);
-    for node in operator.walk_except(&["RANGE", "CONCAT"]) {
-        match node.kind() {
-            "IDENTIFIER" if node.name() == variable => has_variable = true,
-            "IDENTIFIER" => may_be_negative |= declared.is_signed(node.name()),
-            "TO_SIGNED" => may_be_negative = true,
-            "NEG" | "SUB" => may_be_negative |= compares,
-            _ => {}
-        }
-    }
-    has_variable && may_be_negative
+/// Whether the real number in a warning has no fraction, and has not been rounded to zero.
+fn is_whole_number(warning: &str) -> bool {
+    warning.contains(".000000 ")
+        && !warning.contains(" 0.000000 ")
+        && !warning.contains("-0.000000 ")
 }
