@@ -48,7 +48,9 @@ impl Styles {
             ),
             &rows,
         )?;
-        Ok(if rows.iter().any(|row| row.undecided > 0) { Status::Undecided } else { Status::Pass })
+        let is_late = console.overrun().is_some();
+        let is_open = rows.iter().any(|row| row.undecided > 0 || is_late && row.masks_x.is_none());
+        Ok(if is_open { Status::Undecided } else { Status::Pass })
     }
 }
 

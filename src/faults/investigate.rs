@@ -39,6 +39,9 @@ impl Campaign {
         sets: &[&FaultSet],
         budget: &Budget,
     ) -> Vec<Finding> {
+        if budget.is_spent() {
+            return vec![Finding::default(); sets.len()];
+        }
         let leaders = if self.options.model == FaultModel::Stuck {
             setup.sites.leaders()
         } else {
@@ -150,8 +153,10 @@ impl Campaign {
              patience,
              is_open: &dyn Fn(&Finding) -> bool,
              work: fn(&mut Prover, &FaultSet, &mut Finding, &Budget)| {
-                let open =
-                    findings.iter().positions(is_open).filter(|_| !budget.is_spent()).collect_vec();
+                if budget.is_spent() {
+                    return;
+                }
+                let open = findings.iter().positions(is_open).collect_vec();
                 let advanced = budget.map(task, &open, prover, |prover, &index| {
                     let mut finding = findings[index].clone();
                     if !budget.is_spent() {

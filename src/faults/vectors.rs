@@ -11,6 +11,7 @@ use super::list::FaultSet;
 use super::runs::Run;
 use super::simulate::{BATCH, Batch};
 use crate::options::Budget;
+use crate::sim::Block;
 use crate::{Bits, Port, Simulator, spreadsheet};
 
 /// Inputs, with the outputs that a sound circuit gives. With state, each test is a run from the start.
@@ -23,7 +24,7 @@ pub struct TestVectors {
 }
 
 impl TestVectors {
-    /// Chooses among the witnesses: greedily, and then without those that later ones made needless.
+    /// Chooses among the witnesses. If the time runs out first, each of them becomes a test.
     pub(super) fn cover(
         setup: &Setup,
         sets: &[&FaultSet],
@@ -38,40 +39,13 @@ impl TestVectors {
         let runs = witnesses
             .map(|witness| Run::new(witness.run.inputs[..=witness.cycle].to_vec(), 0))
             .collect_vec();
-        let batches = budget.map(
-            "choosing tests",
-            &sets.chunks(BATCH).collect_vec(),
-            || (),
-            |(), sets| {
-                let mut batch = Batch::new(setup, sets, budget);
-                runs.iter().map(|run| batch.exposed(run)).collect_vec()
+        let Choice { chosen, exposed } = match exposures(setup, sets, &runs, budget) {
+            Some(batches) => Choice::greedy(&batches, runs.len(), sets.len()),
+            None => Choice {
+                chosen: (0..runs.len()).collect(),
+                exposed: findings.iter().filter(|finding| finding.worst.is_some()).count(),
             },
-        );
-        let exposed_by = |run: usize| {
-            batches
-                .iter()
-                .zip((0..).step_by(BATCH))
-                .flat_map(move |(lanes, first)| lanes[run].ones().map(move |lane| first + lane - 1))
         };
-
-        let (mut times_exposed, mut chosen) = (vec![0usize; sets.len()], Vec::new());
-        let mut by_gain: BinaryHeap<(usize, usize)> =
-            (0..runs.len()).map(|run| (usize::MAX, run)).collect();
-        while let Some((earlier_gain, run)) = by_gain.pop() {
-            match exposed_by(run).filter(|&fault| times_exposed[fault] == 0).count() {
-                0 => {}
-                gain if gain < earlier_gain => by_gain.push((gain, run)),
-                _ => {
-                    exposed_by(run).for_each(|fault| times_exposed[fault] += 1);
-                    chosen.push(run);
-                }
-            }
-        }
-        chosen.retain(|&run| {
-            let is_needed = exposed_by(run).any(|fault| times_exposed[fault] == 1);
-            exposed_by(run).filter(|_| !is_needed).for_each(|fault| times_exposed[fault] -= 1);
-            is_needed
-        });
 
         let netlist = setup.netlist;
         let test = |run: usize| {
@@ -94,7 +68,7 @@ impl TestVectors {
                 .map(spreadsheet::text)
                 .collect(),
             tests: chosen.into_iter().map(test).collect(),
-            exposed: times_exposed.iter().filter(|&&times| times > 0).count(),
+            exposed,
         }
     }
 
@@ -121,5 +95,69 @@ impl TestVectors {
             writer.serialize((number, cycle))?;
         }
         writer.flush()
+    }
+}
+
+/// For each batch of faults and each run, the lanes that it exposes. None if the time runs out.
+fn exposures(
+    setup: &Setup,
+    sets: &[&FaultSet],
+    runs: &[Run],
+    budget: &Budget,
+) -> Option<Vec<Vec<Block>>> {
+    let batches = sets.chunks(BATCH).collect_vec();
+    let exposed = budget.map(
+        "choosing tests",
+        &batches,
+        || (),
+        |(), sets| {
+            let mut batch = (!budget.is_spent()).then(|| Batch::new(setup, sets, budget))?;
+            runs.iter().map(|run| (!budget.is_spent()).then(|| batch.exposed(run))).collect()
+        },
+    );
+    exposed.into_iter().collect()
+}
+
+/// The runs that become tests, and the number of faults that they are known to expose.
+struct Choice {
+    chosen: Vec<usize>,
+    exposed: usize,
+}
+
+impl Choice {
+    /// Greedy set cover, and then a pass that drops the runs that later ones made needless.
+    fn greedy(batches: &[Vec<Block>], runs: usize, faults: usize) -> Self {
+        let exposed_by = |run: usize| {
+            batches
+                .iter()
+                .zip((0..).step_by(BATCH))
+                .flat_map(move |(lanes, first)| lanes[run].ones().map(move |lane| first + lane - 1))
+        };
+
+        let (mut times_exposed, mut chosen) = (vec![0usize; faults], Vec::new());
+        let mut by_gain: BinaryHeap<(usize, usize)> =
+            (0..runs).map(|run| (usize::MAX, run)).collect();
+        while let Some((earlier_gain, run)) = by_gain.pop() {
+            match exposed_by(run).filter(|&fault| times_exposed[fault] == 0).count() {
+                0 => {}
+                gain if gain < earlier_gain => by_gain.push((gain, run)),
+                _ => {
+                    for fault in exposed_by(run) {
+                        times_exposed[fault] += 1;
+                    }
+                    chosen.push(run);
+                }
+            }
+        }
+        chosen.retain(|&run| {
+            let is_needed = exposed_by(run).any(|fault| times_exposed[fault] == 1);
+            if !is_needed {
+                for fault in exposed_by(run) {
+                    times_exposed[fault] -= 1;
+                }
+            }
+            is_needed
+        });
+        Self { chosen, exposed: times_exposed.iter().filter(|&&times| times > 0).count() }
     }
 }

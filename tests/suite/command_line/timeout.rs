@@ -1,8 +1,11 @@
-//! Every input here takes many minutes, or for ever, unless the timeout ends it.
+//! Every input here takes many minutes, or for ever, unless the timeout ends it. The tests that call
+//! the library show that its engines stop by themselves, with no watchdog behind them.
 
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
+use itertools::Itertools;
+use outvote::reliability::{Model, Study};
 use outvote::{Engine, MatchBy, Netlist, Options, PalOptions, Verdict};
 
 use crate::support::{Folder, Run, case};
@@ -61,8 +64,6 @@ fn hurried() -> Options {
     Options::default().timeout(TIMEOUT)
 }
 
-// The tests of the library show that the engines stop by themselves, with no watchdog behind them.
-
 #[test]
 fn a_proof_about_a_long_shift_register_stops() {
     let [a, b] = [60_000, 60_001].map(|stages| netlist(&shift_register(stages)));
@@ -75,6 +76,7 @@ fn calls_that_share_a_deadline_stop_together() {
     let [a, b] = ["mult14_a.aig", "mult14_b.aig"]
         .map(|name| outvote::read(&[case(name)], &Default::default()).unwrap());
     let options = Options::default().deadline(Instant::now() + TIMEOUT);
+    // SAT alone would prove it, but the first call leaves it no time.
     for engine in [Engine::Bdd, Engine::Sat] {
         let options = options.clone().engine(engine);
         let report = within_bound(|| outvote::equiv(&a, &b, MatchBy::Order, &options)).unwrap();
@@ -98,6 +100,34 @@ fn a_fit_that_is_cut_short_is_neither_a_fit_nor_a_failure() {
     assert_eq!((fit.verdict, fit.chips.len(), &fit.shortfall), (Verdict::Undecided, 0, &None));
 }
 
+/// Two sets of parity checks have small BDDs. To find that their product is false, one operation must
+/// visit a million pairs of nodes on each level, which is far more than its cache remembers.
+fn parity_checks() -> (String, String) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let inputs: String = (0..62).map(|input| format!("INPUT(x{input})\n")).collect();
+    let mut gates = "t0 = XOR(x60, x61)\nt1 = AND(x60, x61)\ny = AND(s0_10, s1_10)\n".to_owned();
+    for side in 0..2 {
+        writeln!(gates, "s{side}_0 = BUFF(t{side})").unwrap();
+        for check in 0..10 {
+            let read =
+                (0..60).filter(|_| random.bool()).map(|input| format!("x{input}")).join(", ");
+            writeln!(gates, "p{side}_{check} = XOR({read})").unwrap();
+            writeln!(gates, "s{side}_{} = AND(s{side}_{check}, p{side}_{check})", check + 1)
+                .unwrap();
+        }
+    }
+    (format!("{inputs}OUTPUT(y)\n{gates}"), format!("{inputs}OUTPUT(y)\ny = XOR(x0, x0)\n"))
+}
+
+#[test]
+fn one_endless_bdd_operation_still_gives_the_engines_own_report() {
+    let (checks, zero) = parity_checks();
+    let folder = Folder::with("checks.bench", checks);
+    folder.write("zero.bench", zero);
+    let run = undecided(&folder, "equiv checks.bench zero.bench --engine bdd");
+    assert_eq!(run.json()["properties"][0]["verdict"], "undecided");
+}
+
 #[test]
 fn a_schedule_is_given_without_the_simulation_that_did_not_finish() {
     let run = undecided(&Folder::new(), "schedule --tasks 3 --monte-carlo 600000000");
@@ -107,10 +137,7 @@ fn a_schedule_is_given_without_the_simulation_that_did_not_finish() {
 
 #[test]
 fn a_study_gives_the_rows_that_it_has_solved_and_writes_no_file() {
-    let study = outvote::reliability::Study::new([outvote::reliability::Model::scheme(
-        "triplex".parse().unwrap(),
-        "0.1/h".parse().unwrap(),
-    )]);
+    let study = Study::new([Model::scheme("triplex".parse().unwrap(), "0.1/h".parse().unwrap())]);
     let study = study.sweep("coverage=0.5,0.7,0.9".parse().unwrap());
     let solved = study.run_within(&Options::default().deadline(Instant::now())).unwrap();
     assert_eq!((solved.models.len(), solved.unsolved), (1, 2));

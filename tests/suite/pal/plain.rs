@@ -8,7 +8,7 @@ use crate::support::Folder;
 
 const PARTS: [&str; 4] = ["PAL16L8", "PAL16R4", "PAL16R6", "PAL16R8"];
 
-/// Each macrocell has three terms over an input and the pin that the second pair of a column group reads.
+/// Each macrocell has three terms, each of which reads an input and a feedback column.
 fn fuse_file(header: &str, field: &str) -> String {
     let mut rows = Vec::new();
     for (cell, term) in (0..8).cartesian_product(0..3) {
