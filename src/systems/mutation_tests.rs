@@ -45,7 +45,7 @@ struct Break(&'static str, &'static str, bool);
 fn assert_each_can_fail(options: SystemOptions, breaks: &[Break]) {
     let (system, budget) = (options.build().unwrap(), Options::default().start().unwrap());
     let names = obligations(&system, &system.netlist().unwrap()).into_iter().map(|own| own.name);
-    assert_eq!(names.collect_vec(), breaks.iter().map(|own| own.0).dedup().collect_vec());
+    assert_eq!(names.dedup().collect_vec(), breaks.iter().map(|own| own.0).dedup().collect_vec());
     for &Break(name, wire, level) in breaks {
         let mut module = system.module.clone();
         assert!(stick(&mut module, wire, level) > 0, "there is no wire `{wire}`");

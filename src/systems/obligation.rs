@@ -38,10 +38,14 @@ pub(super) struct Obligation {
 }
 
 /// Breaking one property can make another very hard to prove. So all get a short time first, and
-/// those that are left get more only while none has failed.
-pub(super) fn prove_all(obligations: &[Obligation], budget: &Budget) -> Vec<Property> {
+/// those that are left get more only while none has failed. The first round runs on `opening`.
+pub(super) fn prove_all(
+    obligations: &[Obligation],
+    opening: &Budget,
+    budget: &Budget,
+) -> Vec<Property> {
     let mut time = if obligations.len() > 1 { FIRST_ROUND } else { Duration::MAX };
-    let mut properties = round(&obligations.iter().collect_vec(), time, budget);
+    let mut properties = round(&obligations.iter().collect_vec(), time, opening);
     loop {
         let open = properties.iter().positions(|own| own.verdict == Verdict::Undecided);
         let open = open.collect_vec();

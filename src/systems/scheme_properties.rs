@@ -11,6 +11,8 @@ use crate::error::counted;
 use crate::logic::Lit;
 use crate::{Netlist, Result};
 
+const MAX_COPIED_NETS: usize = 1_000_000;
+
 pub(super) fn obligations(subject: &Subject) -> Result<Vec<Obligation>> {
     let settings = subject.settings;
     match settings.kind {
@@ -21,10 +23,17 @@ pub(super) fn obligations(subject: &Subject) -> Result<Vec<Obligation>> {
             Ok(obligations)
         }
         SystemKind::Standby => standby(subject),
-        _ if settings.stages > 1 => {
-            Ok(vec![masks(Monitor::new(subject), settings, ""), stages(subject)?])
+        _ => {
+            let mut obligations = vec![masks(Monitor::new(subject), settings, "")];
+            if settings.stages > 1 {
+                // Each pattern takes a copy of the netlist, so a huge one gets fewer.
+                let patterns = (MAX_COPIED_NETS / subject.netlist.net_count()).clamp(1, settings.n);
+                for shift in 0..patterns {
+                    obligations.push(stages(subject, shift)?);
+                }
+            }
+            Ok(obligations)
         }
-        _ => Ok(vec![masks(Monitor::new(subject), settings, "")]),
     }
 }
 
@@ -56,16 +65,22 @@ fn standby(subject: &Subject) -> Result<Vec<Obligation>> {
     ])
 }
 
-fn stages(subject: &Subject) -> Result<Obligation> {
+/// One replica is broken in each stage, and `shift` moves that pattern round the replicas.
+fn stages(subject: &Subject, shift: usize) -> Result<Obligation> {
     let (settings, mut broken) = (subject.settings, subject.netlist.clone());
-    for stage in 1..=settings.stages {
-        broken = with_broken(&broken, &format!("stage{stage}_replica{}", stage % settings.n + 1))?;
+    let replicas =
+        (1..=settings.stages).map(|stage| (stage + shift) % settings.n + 1).collect_vec();
+    for (stage, replica) in (1..).zip(&replicas) {
+        broken = with_broken(&broken, &format!("stage{stage}_replica{replica}"))?;
     }
     let mut monitor = Monitor::new(&subject.with_netlist(&broken));
     let is_bad = monitor.is_bad.clone();
     let is_excused = monitor.logic().any(is_bad);
     let violations = late_errors(&mut monitor, settings, is_excused);
-    let statement = "y is right with a different replica broken in every stage";
+    let statement = format!(
+        "y is right with a different replica broken in every stage: {}",
+        replicas.iter().format(", then ")
+    );
     Ok(monitor.never("stages", statement, &violations))
 }
 
@@ -133,10 +148,10 @@ fn lockout_rules(mut monitor: Monitor, settings: &Settings) -> [Obligation; 2] {
         ties.push(m.logic().equal(&zeros, &ones));
         vote.push(m.logic().less(&zeros, &ones));
     }
-    let is_tied = m.logic().any(ties);
+    let is_tied = m.logic().any(ties.iter().copied());
     let mut misvotes = m.mismatches("no_majority", &[is_tied]);
-    for is_wrong in m.mismatches("y", &vote) {
-        misvotes.push(m.all([is_wrong, !is_tied]));
+    for (is_wrong, ties) in m.mismatches("y", &vote).into_iter().zip(ties) {
+        misvotes.push(m.all([is_wrong, !ties]));
     }
     let mut has_differed = Vec::new();
     for replica in 0..settings.n {
@@ -148,7 +163,7 @@ fn lockout_rules(mut monitor: Monitor, settings: &Settings) -> [Obligation; 2] {
     [
         m.never(
             "vote",
-            "no_majority is high exactly when those left tie on a line, and otherwise y is their majority",
+            "no_majority is high exactly when those left tie on a line, and each other line of y is their majority",
             &misvotes,
         ),
         m.never(

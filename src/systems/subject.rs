@@ -10,7 +10,7 @@ use crate::assumption::{Assumption, AssumptionKind, Grounds};
 use crate::error::{counted, list};
 use crate::netlist::{FlipFlop, Net};
 use crate::verify::Signal;
-use crate::{Netlist, Options, Report, Result};
+use crate::{Engine, Netlist, Options, Report, Result};
 
 /// Which flip-flops may hold anything at power-up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -64,7 +64,12 @@ impl<'a> Subject<'a> {
 
     pub fn prove(&self, options: &Options) -> Result<Report> {
         let budget = options.start()?;
-        let properties = obligation::prove_all(&self.obligations()?, &budget);
+        // A lock-out compares counts over whole words, on which BDDs lose far more time than SAT needs.
+        let opening = match (self.settings.kind, budget.engine()) {
+            (SystemKind::Lockout, Engine::Auto) => options.clone().engine(Engine::Sat).start()?,
+            _ => budget.clone(),
+        };
+        let properties = obligation::prove_all(&self.obligations()?, &opening, &budget);
         let subject = format!("{} as {}", self.netlist.name(), self.settings.summary());
         let mut report = Report::new(subject, properties);
         report.unchecked = self.ports.left_over(self.netlist.outputs());

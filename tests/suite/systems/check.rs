@@ -127,3 +127,15 @@ fn a_check_of_a_system_says_which_port_or_option_is_wrong() {
         folder.outvote(&format!("check {arguments}")).refuses(parts);
     }
 }
+
+#[test]
+fn a_stage_that_relies_on_any_one_replica_fails() {
+    needs!("yosys");
+    for (other, relied_on) in [(2, 1), (3, 2), (1, 3)] {
+        let [old, new] = [other, relied_on].map(|replica| format!("(stage2_replica{replica}_q)"));
+        let folder =
+            edited(system(Staged), &[(&format!(".x{other}{old}"), &format!(".x{other}{new}"))]);
+        let report = folder.outvote("check dut.v --as staged --json").exits(1).json();
+        assert_eq!(properties_with(&report, "fail"), ["stages"]);
+    }
+}
