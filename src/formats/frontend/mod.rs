@@ -3,6 +3,8 @@
 mod cross_check;
 mod dead_undefined;
 mod stage;
+#[cfg(test)]
+mod tests;
 mod verilog;
 mod vhdl;
 mod warnings;
