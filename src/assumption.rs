@@ -7,6 +7,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::list;
 use crate::keyword::keyword_enum;
 
 keyword_enum! {
@@ -26,6 +27,8 @@ keyword_enum! {
         OpenBox = "open-box",
         /// Nothing was proved of an output.
         UncheckedOutput = "unchecked-output",
+        /// An input was taken to be no replica, although it is as wide as one.
+        PortRole = "port-role",
         /// An output was taken as a flag, by its name or on request.
         Flag = "flag",
         /// What an undefined or floating value reads as.
@@ -62,6 +65,11 @@ impl Assumption {
     /// One that outvote chose. A strict run does not pass on it.
     pub(crate) fn inferred(kind: AssumptionKind, text: impl Into<String>) -> Self {
         Self { inferred: true, ..Self::given(kind, text) }
+    }
+
+    pub(crate) fn copies(inputs: &[String], inferred: bool) -> Self {
+        let text = format!("the inputs {} are copies, and carry the same value", list(inputs));
+        Self { inferred, ..Self::given(AssumptionKind::Copies, text) }.about(inputs)
     }
 
     pub(crate) fn about(self, ports: impl IntoIterator<Item = impl Into<String>>) -> Self {
@@ -104,6 +112,15 @@ impl Grounds {
         let front_end = front_end.into();
         if !self.front_ends.contains(&front_end) {
             self.front_ends.push(front_end);
+        }
+    }
+
+    /// A line that says why a verdict is undecided although nothing is open, or else nothing.
+    pub(crate) fn objection(&self, is_held_back: bool) -> &'static str {
+        if is_held_back && self.has_inferred() {
+            "  A strict run does not pass on an inferred assumption.\n"
+        } else {
+            ""
         }
     }
 

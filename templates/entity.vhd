@@ -12,9 +12,9 @@ use ieee.numeric_std.all;
 {%- endif %}
 
 entity {{ entity.name }} is
-{%- if let Some(width) = entity.width %}
+{%- if !entity.generics.is_empty() %}
   generic (
-    WIDTH : positive := {{ width }}
+    {{ entity.generics.join(";\n    ") }}
   );
 {%- endif %}
   port (

@@ -12,8 +12,8 @@
 {% if module.is_kept -%}
 (* keep_hierarchy = "yes", dont_touch = "yes", syn_hier = "hard" *)
 {% endif -%}
-module {{ module.name }} {% if let Some(width) = module.width %}#(
-  parameter WIDTH = {{ width }}
+module {{ module.name }} {% if !module.parameters.is_empty() %}#(
+  {{ module.parameters.join(",\n  ") }}
 ) {% endif %}(
 {%- for line in module.ports %}
   {{ line }}

@@ -7,7 +7,7 @@ use outvote::{Engine, PortMap};
 use super::cell_args::CellArgs;
 use super::console::{Console, Result};
 use super::generate::{KINDS, Kind};
-use super::source::ReadArgs;
+use super::source::{CopyArgs, ReadArgs};
 use super::system_args::RuleArgs;
 use super::{assignment, keyword};
 
@@ -26,6 +26,14 @@ pub struct Check {
     /// Give a port its role: x1=a, x=a,b,c, x=packed, y=bus[7:0], err=e1,e2,e3, mismatch=!ok
     #[arg(long, value_name = "ROLE=PORT", value_parser = assignment)]
     map: Vec<(String, String)>,
+    /// Let registers start anywhere, and check once this input has reset them; !PORT if it is active low
+    #[arg(long, value_name = "PORT")]
+    reset: Option<String>,
+    #[command(flatten)]
+    copies: CopyArgs,
+    /// Leave this output out
+    #[arg(long, value_name = "PORT")]
+    ignore: Vec<String>,
     /// How to cover every input
     #[arg(long, default_value = "auto", value_parser = keyword(Engine::ALL))]
     engine: Engine,
@@ -38,23 +46,30 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn run(self, console: &Console) -> Result {
+    pub fn run(mut self, console: &Console) -> Result {
+        self.read.copies = self.copies.clone();
         let kind = match self.kind {
             Kind::Cell(kind) => kind,
             Kind::System(kind) => return self.run_on_system(kind, console),
         };
         self.rules.refuse_for(kind)?;
         let netlist = self.read.read(&self.files, console)?;
-        let map =
-            self.map.iter().fold(PortMap::default(), |map, (role, ports)| map.with(role, ports));
         let report = outvote::check(
             &netlist,
             &self.cell.options(kind),
-            &map,
+            &self.port_map(),
             &console.options().engine(self.engine),
         )?;
         console.warn(&report.warnings);
         console.print(&report)?;
         Ok(report.verdict.into())
+    }
+
+    fn port_map(&self) -> PortMap {
+        let map =
+            self.map.iter().fold(PortMap::default(), |map, (role, ports)| map.with(role, ports));
+        let map = self.ignore.iter().fold(map, PortMap::ignore);
+        let map = self.copies.groups().fold(map, PortMap::copies);
+        self.reset.iter().fold(map, PortMap::reset)
     }
 }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use outvote::{Engine, Language, MatchBy, Netlist};
+use outvote::{Engine, EquivOptions, Language, MatchBy, Netlist};
 
 use super::console::{Console, Result};
 use super::keyword;
@@ -20,6 +20,12 @@ pub struct Equiv {
     /// How to cover every input
     #[arg(long, default_value = "auto", value_parser = keyword(Engine::ALL))]
     engine: Engine,
+    /// Let registers start anywhere, and compare once this input has reset them; !PORT if it is active low
+    #[arg(long, value_name = "PORT")]
+    reset: Option<String>,
+    /// Leave this output out
+    #[arg(long, value_name = "PORT")]
+    ignore: Vec<String>,
     /// One more HDL file for A
     #[arg(long, value_name = "FILE")]
     with_a: Vec<PathBuf>,
@@ -37,10 +43,11 @@ impl Equiv {
     pub fn run(self, console: &Console) -> Result {
         let a = self.side([&self.a, &self.b], &self.with_a, None, console)?;
         let b = self.side([&self.b, &self.a], &self.with_b, self.top_b.as_ref(), console)?;
-        let report = outvote::equiv(
+        let settings = self.reset.iter().fold(EquivOptions::new(self.by), EquivOptions::reset);
+        let report = outvote::equiv_with(
             &self.tied(&a, &b)?,
             &self.tied(&b, &a)?,
-            self.by,
+            &self.ignore.iter().fold(settings, EquivOptions::ignore),
             &console.options().engine(self.engine),
         )?;
         console.print(&report)?;

@@ -6,7 +6,7 @@ use outvote::{
 
 use super::console::{Console, Failure, Result, Status};
 use super::generate::Request;
-use super::source::{ReadArgs, Subject};
+use super::source::{CopyArgs, ReadArgs, Subject};
 use super::{assignment, keyword};
 
 /// Say exactly which faults a circuit survives
@@ -33,6 +33,8 @@ pub struct Faults {
     /// Outputs that are copies of one another, and are voted on outside
     #[arg(long, value_name = "A,B,C")]
     voted: Vec<String>,
+    #[command(flatten)]
+    copies: CopyArgs,
     /// Keep to a net, a vector, an instance, or a pattern with *
     #[arg(long, value_name = "PATTERN")]
     only: Vec<String>,
@@ -81,7 +83,8 @@ pub struct Faults {
 }
 
 impl Faults {
-    pub fn run(self, console: &Console) -> Result {
+    pub fn run(mut self, console: &Console) -> Result {
+        self.read.copies = self.copies.clone();
         let Subject { netlist, cell } = match self.kind {
             Some(kind) => Subject {
                 netlist: self.read.read(&self.source, console)?,
@@ -123,6 +126,7 @@ impl Faults {
             .simulate_only(self.simulate_only);
         let settings = self.flag.iter().fold(settings, FaultOptions::flag);
         let settings = self.voted.iter().fold(settings, FaultOptions::voted);
+        let settings = self.copies.groups().fold(settings, FaultOptions::copies);
         let settings = self.only.iter().fold(settings, FaultOptions::only);
         let settings = self.except.iter().fold(settings, FaultOptions::except);
         let settings = self.reset.iter().fold(settings, FaultOptions::reset);
@@ -211,6 +215,7 @@ impl Delivery {
         Ok(match () {
             () if findings.contains(&Some(true)) => Status::Fail,
             () if findings.contains(&None) => Status::Undecided,
+            () if !report.stands(&console.options()) => Status::Undecided,
             () => Status::Pass,
         })
     }

@@ -5,7 +5,7 @@ use outvote::{FaultModel, FaultOptions, Flag, HardenOptions, Language, Verdict, 
 use super::console::{Console, Failure, Result};
 use super::convert::Destination;
 use super::keyword;
-use super::source::ReadArgs;
+use super::source::{CopyArgs, ReadArgs};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Ports {
@@ -38,6 +38,9 @@ pub struct Harden {
     /// Leave these flip-flops single: a register, an instance, or a pattern with *
     #[arg(long, value_name = "PATTERN")]
     except: Vec<String>,
+    /// Prove it for the time after this input has reset it, from any state; !PORT if it is active low
+    #[arg(long, value_name = "PORT")]
+    reset: Option<String>,
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
@@ -70,6 +73,7 @@ impl Harden {
             HardenOptions::except,
         );
         let language = self.destination.language()?;
+        let settings = self.reset.iter().fold(settings.language(language), HardenOptions::reset);
         let hardened =
             outvote::harden(&self.read.read(&self.files, console)?, &settings, &console.options())?;
         if hardened.report.verdict == Verdict::Pass {
@@ -100,6 +104,11 @@ pub struct Audit {
     /// Outputs that are copies of one another, and are voted on outside
     #[arg(long, value_name = "A,B,C")]
     voted: Vec<String>,
+    #[command(flatten)]
+    copies: CopyArgs,
+    /// Start from the state that this input forces; !PORT if it is active low
+    #[arg(long, value_name = "PORT")]
+    reset: Option<String>,
     /// Flip-flops of the netlist that are meant to be unprotected
     #[arg(long, value_name = "PATTERN")]
     except: Vec<String>,
@@ -108,7 +117,9 @@ pub struct Audit {
 }
 
 impl Audit {
-    pub fn run(self, console: &Console) -> Result {
+    pub fn run(mut self, console: &Console) -> Result {
+        self.copies.by_name = true;
+        self.read.copies = self.copies.clone();
         let source =
             (!self.source.is_empty()).then(|| self.read.read(&self.source, console)).transpose()?;
         let own = if source.is_some() {
@@ -122,6 +133,8 @@ impl Audit {
             .except
             .iter()
             .fold(self.voted.iter().fold(faults, FaultOptions::voted), FaultOptions::except);
+        let faults = self.copies.groups().fold(faults, FaultOptions::copies);
+        let faults = self.reset.iter().fold(faults, FaultOptions::reset);
         let audit = outvote::audit(
             &own.read(&[self.netlist], console)?,
             source.as_ref(),

@@ -27,6 +27,25 @@ pub struct ReadArgs {
     /// Define a Verilog macro
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     pub define: Vec<String>,
+    /// Set by the commands that take `--copies`, since copies of a clock matter to reading.
+    #[arg(skip)]
+    pub copies: CopyArgs,
+}
+
+#[derive(clap::Args, Clone, Default)]
+pub struct CopyArgs {
+    /// Inputs or clocks that carry the same value
+    #[arg(long, value_name = "A,B,C")]
+    copies: Vec<String>,
+    /// Whether clocks may also be copies by their names.
+    #[arg(skip)]
+    pub by_name: bool,
+}
+
+impl CopyArgs {
+    pub fn groups(&self) -> impl Iterator<Item = Vec<&str>> {
+        self.copies.iter().map(|group| group.split(',').map(str::trim).collect())
+    }
 }
 
 impl ReadArgs {
@@ -40,7 +59,8 @@ impl ReadArgs {
             .fold(options, |options, (name, value)| options.parameter(name, value));
         let macros = self.define.iter().map(|text| text.split_once('=').unwrap_or((text, "1")));
         let options = macros.fold(options, |options, (name, value)| options.define(name, value));
-        self.tied(outvote::read(files, &options)?)
+        let options = self.copies.groups().fold(options, ReadOptions::copies);
+        self.tied(outvote::read(files, &options.clock_copies_by_name(self.copies.by_name))?)
     }
 
     pub fn tied(&self, mut netlist: Netlist) -> Result<Netlist> {

@@ -72,6 +72,9 @@ impl Design {
                 self.build_fpga(board, directory.join("fpga"), &FpgaOptions::default(), options)
             })
             .transpose()?;
+        if let Some(fpga) = &fpga {
+            grounds.include(&fpga.grounds);
+        }
         let verdict = verdicts
             .into_iter()
             .chain(fpga.iter().map(|fpga| fpga.verdict))

@@ -1,18 +1,23 @@
 //! A fault analysis: its settings, and what can be asked of it.
 
+use std::sync::OnceLock;
+
 use itertools::Itertools;
 
-use super::environment::{self, Environment};
+use super::environment::Environment;
 use super::investigate::Finding;
 use super::judge::Judge;
 use super::list::{FaultSet, Sites};
+use super::premises::{self, WeighedJudge};
 use super::runs::Run;
 use super::simulate::Witness;
 use super::{
     FaultModel, FaultOptions, FaultReport, FaultResult, TestVectors, sanity, shard, stimulus,
 };
-use crate::verify::{Signal, replicas_and_flags};
-use crate::{Error, Netlist, Options, PortValues, Result, Waveform};
+use crate::assumption::{Assumption, Grounds};
+use crate::options::Budget;
+use crate::verify::{CellPorts, Signal, glitch_free_resets, zero_start};
+use crate::{Error, Netlist, Options, Place, PortValues, Result, Waveform};
 
 /// A fault analysis of one netlist.
 ///
@@ -30,8 +35,12 @@ pub struct Campaign {
     pub(super) netlist: Netlist,
     pub(super) options: FaultOptions,
     pub(super) environment: Environment,
+    cell: Option<CellPorts>,
     judge: Judge,
+    /// Weighing the flags takes proofs, so it waits for the first run.
+    weighed: OnceLock<WeighedJudge>,
     notes: Vec<String>,
+    grounds: Grounds,
     pub(super) stimulus: Option<Vec<Run>>,
 }
 
@@ -48,53 +57,75 @@ impl Campaign {
     pub fn new(netlist: &Netlist, options: &FaultOptions) -> Result<Self> {
         sanity::check_combination(options)?;
         let mut netlist = netlist.clone();
+        let mut copies = premises::copies(&netlist, &options.copies)?;
+        for group in &copies {
+            netlist.grounds.assume(Assumption::copies(group, false));
+        }
         let start = match &options.reset {
-            Some(reset) => {
-                Some(environment::start_from_reset(&mut netlist, reset, options.resets_once)?)
-            }
+            Some(reset) => Some(premises::start_from_reset(
+                &mut netlist,
+                reset,
+                &mut copies,
+                options.resets_once,
+            )?),
             None => netlist
                 .clock()
                 .map(|_| "Flip-flops start at their initial values, or else at 0.".to_owned()),
         };
-        let (mut replicas, mut flags) = options
-            .cell
-            .as_ref()
-            .map(|(cell, map)| replicas_and_flags(&netlist, cell, map))
-            .transpose()?
-            .unwrap_or_default();
-        for port in &options.agreeing {
-            replicas.push(Signal::parse(port, netlist.inputs(), "input")?);
+        let cell = options.cell.as_ref().map(|(cell, map)| CellPorts::find(&netlist, cell, map));
+        let cell = cell.transpose()?;
+
+        let mut replicas = cell.iter().flat_map(CellPorts::replicas).collect_vec();
+        replicas.extend(premises::input_signals(&netlist, &options.agreeing)?);
+        let copies: Vec<Vec<Signal>> =
+            copies.iter().map(|group| premises::input_signals(&netlist, group)).try_collect()?;
+        premises::refuse_replicas_as_copies(&replicas, &copies)?;
+        let wrong = options.wrong.unwrap_or(0).min(replicas.len());
+        let environment = Environment::new(&netlist, &replicas, wrong, &copies);
+
+        let mut flags = cell.iter().flat_map(CellPorts::flags).collect_vec();
+        let trusted = flags.len();
+        for text in &options.flags {
+            flags.extend(output_signals(&netlist, text)?);
         }
-        let outputs = |text: &String| {
-            text.split(',')
-                .map(|part| Signal::parse(part, netlist.outputs(), "output"))
-                .collect::<Result<Vec<_>>>()
+        let voted: Vec<_> =
+            options.voted.iter().map(|text| output_signals(&netlist, text)).try_collect()?;
+        let judge = Judge::new(&netlist, &flags, trusted, &voted)?;
+
+        let mut grounds = netlist.grounds().clone();
+        let inferred =
+            [zero_start(&[&netlist]), glitch_free_resets(&netlist)].into_iter().flatten();
+        for assumption in premises::given(options, &flags, &environment).into_iter().chain(inferred)
+        {
+            grounds.assume(assumption);
+        }
+        let mut notes = vec![environment.description.clone()];
+        notes.extend(judge.notes.iter().cloned().chain(start));
+        let mut campaign = Self {
+            netlist,
+            options: options.clone(),
+            environment,
+            cell,
+            judge,
+            weighed: OnceLock::new(),
+            notes,
+            grounds,
+            stimulus: None,
         };
-        flags.extend(options.flags.iter().map(outputs).flatten_ok().collect::<Result<Vec<_>>>()?);
-        let judge = Judge::new(
-            &netlist,
-            &flags,
-            &options.voted.iter().map(outputs).collect::<Result<Vec<_>>>()?,
-        )?;
-        let environment =
-            Environment::new(&netlist, &replicas, options.wrong.unwrap_or(0).min(replicas.len()));
-        let notes = [environment.description.clone()]
-            .into_iter()
-            .chain(judge.notes.clone())
-            .chain(start)
-            .collect();
-        let mut campaign =
-            Self { netlist, options: options.clone(), environment, judge, notes, stimulus: None };
-        campaign.stimulus =
-            options.stimulus.as_ref().map(|file| campaign.read_stimulus(file)).transpose()?;
+        campaign.stimulus = options
+            .stimulus
+            .as_ref()
+            .map(|file| campaign.read_stimulus(file, &copies))
+            .transpose()?;
         Ok(campaign)
     }
 
     /// Classifies every fault. Those that are still open at the timeout are undecided.
     pub fn run(&self, options: &Options) -> Result<FaultReport> {
-        let (budget, setup) = (options.start()?, self.setup());
+        let budget = options.start()?;
+        let setup = self.setup(&budget);
         let all = setup.sites.sets(&self.options)?;
-        sanity::check_sound_circuit(&setup, &self.options, &budget)?;
+        sanity::check_sound_circuit(&setup, &self.options, self.cell.as_ref(), &budget)?;
         let chosen = all
             .iter()
             .enumerate()
@@ -119,13 +150,19 @@ impl Campaign {
             self.netlist.name(),
             if collapse { ", collapsed" } else { "" }
         );
-        Ok(FaultReport::new(subject, model, order, self.notes.clone(), results.collect(), part))
+        let weighed = self.weighed_judge(&budget);
+        let notes = self.notes.iter().chain(&weighed.note).cloned().collect();
+        let mut report = FaultReport::new(subject, model, order, notes, results.collect(), part);
+        report.grounds.include(&self.grounds);
+        report.grounds.include(&weighed.grounds);
+        Ok(report)
     }
 
     /// A run in which a fault, given by its name or number, does its worst. The waveform has the
     /// groups `inputs`, `fault`, `sound` and `faulty`.
     pub fn witness(&self, fault: &str, options: &Options) -> Result<Waveform> {
-        let (budget, setup) = (options.start()?, self.setup());
+        let budget = options.start()?;
+        let setup = self.setup(&budget);
         let sets = setup.sites.sets(&self.options)?;
         let names = sets.iter().map(|set| setup.sites.name(set)).collect_vec();
         let number = fault.parse::<usize>().ok().filter(|&number| number < sets.len());
@@ -147,22 +184,39 @@ impl Campaign {
             return Err(Error::new("test vectors are for a whole campaign of stuck-at faults")
                 .with_help("use `--model stuck`, without `--shard`"));
         }
-        let (budget, setup) = (options.start()?, self.setup());
+        let budget = options.start()?;
+        let setup = self.setup(&budget);
         let sets = setup.sites.sets(&self.options)?;
         let sets = sets.iter().collect_vec();
         Ok(TestVectors::cover(&setup, &sets, &self.investigate(&setup, &sets, &budget), &budget))
     }
 
-    pub(super) fn setup(&self) -> Setup<'_> {
+    /// What its results rest on, as far as that is known before a run.
+    pub(crate) fn grounds(&self) -> &Grounds {
+        &self.grounds
+    }
+
+    /// What a run found out about the flags, if there is anything to say.
+    pub(crate) fn flag_note(&self) -> Option<String> {
+        self.weighed.get()?.note.clone()
+    }
+
+    fn weighed_judge(&self, budget: &Budget) -> &WeighedJudge {
+        self.weighed.get_or_init(|| {
+            premises::weigh_flags(&self.netlist, self.judge.clone(), &self.environment, budget)
+        })
+    }
+
+    pub(super) fn setup(&self, budget: &Budget) -> Setup<'_> {
         Setup {
             netlist: &self.netlist,
             sites: Sites::new(&self.netlist),
             environment: &self.environment,
-            judge: &self.judge,
+            judge: &self.weighed_judge(budget).judge,
         }
     }
 
-    fn read_stimulus(&self, file: &std::path::Path) -> Result<Vec<Run>> {
+    fn read_stimulus(&self, file: &std::path::Path, copies: &[Vec<Signal>]) -> Result<Vec<Run>> {
         if self.environment.is_restricted {
             let error =
                 Error::new("a stimulus may hold inputs that are not allowed for this voter");
@@ -171,6 +225,7 @@ impl Campaign {
             );
         }
         let run = Run::new(stimulus::read(file, &self.netlist)?, 0);
+        self.refuse_unequal_copies(&run, copies).map_err(|error| error.at(Place::whole(file)))?;
         let cycles = run.inputs.len();
         Ok(match self.options.strike_at {
             Some(_) if self.netlist.clock().is_none() => {
@@ -192,6 +247,22 @@ impl Campaign {
             }
             None => vec![run],
         })
+    }
+
+    fn refuse_unequal_copies(&self, run: &Run, copies: &[Vec<Signal>]) -> Result<()> {
+        for group in copies {
+            for (cycle, free) in run.inputs.iter().enumerate() {
+                let values = PortValues::of_inputs(&self.netlist, free);
+                if !group.iter().map(|copy| values.get(&copy.text)).all_equal() {
+                    let message =
+                        format!("in cycle {cycle}, the copies of `{}` differ", group[0].text);
+                    return Err(
+                        Error::new(message).with_help("make them equal, or leave `--copies` out")
+                    );
+                }
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn has_transient_state(&self) -> bool {
@@ -222,4 +293,8 @@ impl Campaign {
                 .map(|witness| witness.run.strike),
         }
     }
+}
+
+fn output_signals(netlist: &Netlist, list: &str) -> Result<Vec<Signal>> {
+    list.split(',').map(|part| Signal::parse(part, netlist.outputs(), "output")).collect()
 }

@@ -1,24 +1,32 @@
-//! The inputs that are allowed, and the state that a run starts from.
+//! The inputs that are allowed.
 
 use itertools::Itertools;
 
 use crate::error::counted;
-use crate::logic::{Graph, Lit};
-use crate::verify::{HeldControl, Signal, forced_state};
-use crate::{Error, Netlist, Result};
+use crate::logic::{Graph, Lit, Machine};
+use crate::netlist::Netlist;
+use crate::verify::Signal;
 
 /// Logic that turns free choices into allowed inputs, and into every one of them.
 pub(super) struct Environment {
     graph: Graph,
     /// One for each free net of the netlist.
     inputs: Vec<Lit>,
+    /// Whether the replicas of a voter cannot take every value.
     pub is_restricted: bool,
+    has_copies: bool,
     pub description: String,
 }
 
 impl Environment {
-    /// All of `replicas` hold one word, except for up to `wrong` of them.
-    pub fn new(netlist: &Netlist, replicas: &[Signal], wrong: usize) -> Self {
+    /// All of `replicas` hold one word, except for up to `wrong` of them. The members of each
+    /// group of `copies` hold one word too. No input may be in two of those.
+    pub fn new(
+        netlist: &Netlist,
+        replicas: &[Signal],
+        wrong: usize,
+        copies: &[Vec<Signal>],
+    ) -> Self {
         let (mut graph, n) = (Graph::new(), replicas.len());
         let is_restricted = wrong + 1 < n;
         let mut lits = vec![None; netlist.net_count()];
@@ -36,12 +44,21 @@ impl Environment {
                 }
             }
         }
+        for group in copies {
+            let word = graph.add_inputs(group[0].width());
+            for (net, &lit) in group.iter().flat_map(|copy| copy.nets().zip(&word)) {
+                lits[net.index()] = Some(lit);
+            }
+        }
         let inputs = netlist
             .free_nets()
             .iter()
             .map(|net| lits[net.index()].unwrap_or_else(|| graph.add_input()))
             .collect();
         let description = match wrong {
+            _ if !is_restricted && !copies.is_empty() => {
+                "Allowed inputs: copies are equal.".to_owned()
+            }
             _ if !is_restricted => "Every input is allowed.".to_owned(),
             0 => format!("Allowed inputs: the {n} replicas are all equal."),
             _ => format!(
@@ -49,7 +66,7 @@ impl Environment {
                 counted(n, "replica")
             ),
         };
-        Self { graph, inputs, is_restricted, description }
+        Self { graph, inputs, is_restricted, has_copies: !copies.is_empty(), description }
     }
 
     /// The number of free choices in each cycle.
@@ -63,44 +80,20 @@ impl Environment {
         self.inputs.iter().map(|lit| lit.mapped(&copies)).collect()
     }
 
+    /// The netlist without faults on the allowed inputs, and its output bits.
+    pub fn run(&self, netlist: &Netlist) -> (Machine, Vec<Lit>) {
+        let mut machine = Machine::new();
+        let choices = machine.add_free(self.choices());
+        let free = self.apply(&mut machine.graph, &choices);
+        let frame = machine.add_netlist(netlist, &free);
+        (machine, netlist.output_nets().map(|net| frame.net(net)).collect())
+    }
+
     pub fn inputs(&self, choices: &[bool]) -> Vec<bool> {
-        if self.is_restricted {
+        if self.is_restricted || self.has_copies {
             self.graph.evaluate(choices, &self.inputs)
         } else {
             choices.to_vec()
         }
     }
-}
-
-/// Gives each flip-flop the value that holding `reset` forces on it, if any. Says what it did.
-pub(super) fn start_from_reset(
-    netlist: &mut Netlist,
-    reset: &str,
-    is_once: bool,
-) -> Result<String> {
-    let signal = Signal::parse(reset, netlist.inputs(), "input")?;
-    let [pin] = &signal.pins[..] else {
-        return Err(Error::new(format!("the reset `{reset}` must be one bit")));
-    };
-    let held = [HeldControl {
-        name: signal.text.clone(),
-        net: pin.net,
-        value: !pin.is_inverted,
-        is_reset: true,
-    }];
-    let forced = forced_state(netlist, &held);
-    let count = forced.iter().flatten().count();
-    if count == 0 {
-        let error = Error::new(format!("holding `{reset}` forces no flip-flop to a value"));
-        return Err(error
-            .with_help("an active-low reset has `!` in front, and an active-high one does not"));
-    }
-    netlist.override_initial_values(&forced);
-    if is_once {
-        netlist.tie(&pin.port, &pin.is_inverted.into())?;
-    }
-    Ok(format!(
-        "The start is where `{reset}` puts {count} of the {}; any others start at their initial values, or else at 0.",
-        counted(forced.len(), "flip-flop")
-    ))
 }

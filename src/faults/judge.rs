@@ -38,17 +38,32 @@ impl Harm {
 /// Positions among the output bits.
 type Positions = Vec<usize>;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct FlagBit {
+    position: usize,
+    is_active_low: bool,
+    /// Whether it detects even in a cycle in which it is raised without the fault, as the flag of
+    /// a voter with a wrong replica does.
+    is_trusted: bool,
+}
+
+#[derive(Clone)]
 pub(super) struct Judge {
     data: Positions,
-    /// Each with whether it is active low.
-    flags: Vec<(usize, bool)>,
+    flags: Vec<FlagBit>,
     /// Groups of copies.
     voted: Vec<Vec<Positions>>,
     pub notes: Vec<String>,
 }
 
 impl Judge {
-    pub fn new(netlist: &Netlist, flags: &[Signal], voted: &[Vec<Signal>]) -> Result<Self> {
+    /// The first `trusted` flags are those of a cell.
+    pub fn new(
+        netlist: &Netlist,
+        flags: &[Signal],
+        trusted: usize,
+        voted: &[Vec<Signal>],
+    ) -> Result<Self> {
         let positions = |signal: &Signal| {
             let offset = |port: &str| {
                 netlist
@@ -60,15 +75,25 @@ impl Judge {
             };
             signal.pins.iter().map(|pin| offset(&pin.port) + pin.bit).collect_vec()
         };
-        let flag_bits = flags.iter().flat_map(|flag| {
-            positions(flag).into_iter().zip(flag.pins.iter().map(|pin| pin.is_inverted))
-        });
-        let flag_bits = flag_bits.unique().collect_vec();
+        let mut flag_bits = Vec::new();
+        for (index, flag) in flags.iter().enumerate() {
+            for (position, pin) in positions(flag).into_iter().zip(&flag.pins) {
+                flag_bits.push(FlagBit {
+                    position,
+                    is_active_low: pin.is_inverted,
+                    is_trusted: index < trusted,
+                });
+            }
+        }
+        let flag_bits =
+            flag_bits.into_iter().unique_by(|bit| (bit.position, bit.is_active_low)).collect_vec();
         let copies =
             voted.iter().map(|group| group.iter().map(positions).collect_vec()).collect_vec();
         let mut is_data = vec![true; netlist.output_nets().count()];
-        for bit in
-            flag_bits.iter().map(|&(bit, _)| bit).chain(copies.iter().flatten().flatten().copied())
+        for bit in flag_bits
+            .iter()
+            .map(|bit| bit.position)
+            .chain(copies.iter().flatten().flatten().copied())
         {
             if !std::mem::replace(&mut is_data[bit], false) {
                 return Err(Error::new("an output is named twice as a flag or a copy")
@@ -100,7 +125,38 @@ impl Judge {
     }
 
     pub fn raised(&self, graph: &mut Graph, outputs: &[Lit]) -> Lit {
-        graph.any(self.flags.iter().map(|&(bit, is_low)| outputs[bit] ^ is_low))
+        graph.any(self.flags.iter().map(|bit| outputs[bit.position] ^ bit.is_active_low))
+    }
+
+    /// Whether a flag is raised that is not trusted.
+    pub fn doubtfully_raised(&self, graph: &mut Graph, outputs: &[Lit]) -> Lit {
+        let doubtful = self.flags.iter().filter(|bit| !bit.is_trusted);
+        graph.any(doubtful.map(|bit| outputs[bit.position] ^ bit.is_active_low))
+    }
+
+    pub fn trusts_every_flag(&self) -> bool {
+        self.flags.iter().all(|bit| bit.is_trusted)
+    }
+
+    pub fn trust_every_flag(&mut self) {
+        for bit in &mut self.flags {
+            bit.is_trusted = true;
+        }
+    }
+
+    /// The positions of the output bits that are no flags.
+    pub fn data_bits(&self) -> impl Iterator<Item = usize> {
+        self.data.iter().chain(self.voted.iter().flatten().flatten()).copied()
+    }
+
+    /// A flag that would be raised without the fault too says nothing about it.
+    fn detects(&self, graph: &mut Graph, right: &[Lit], faulty: &[Lit]) -> Lit {
+        let mut detecting = Vec::new();
+        for &FlagBit { position, is_active_low, is_trusted } in &self.flags {
+            let is_news = if is_trusted { Lit::TRUE } else { !right[position] ^ is_active_low };
+            detecting.push(graph.and(faulty[position] ^ is_active_low, is_news));
+        }
+        graph.any(detecting)
     }
 
     /// When each kind of harm is done, given the right output bits and the faulty ones.
@@ -119,7 +175,7 @@ impl Judge {
             let outvoted = graph.at_least(&copies, copies.len().div_ceil(2));
             wrong = graph.or(wrong, outvoted);
         }
-        let raised = self.raised(graph, faulty);
+        let raised = self.detects(graph, right, faulty);
         [any_of(graph, &(0..differs.len()).collect_vec()), wrong, graph.and(wrong, !raised)]
     }
 }

@@ -1,6 +1,7 @@
 //! Puts every fault of a circuit in a class, with a witness or a proof for each.
 
 mod campaign;
+mod critical;
 mod enclosure;
 mod environment;
 mod injection;
@@ -9,6 +10,7 @@ mod judge;
 mod latency;
 mod list;
 mod options;
+mod premises;
 mod product;
 mod proof;
 mod report;
@@ -23,6 +25,7 @@ mod vectors;
 mod witness;
 
 pub use campaign::Campaign;
+pub(crate) use critical::Criticality;
 pub use options::{FaultModel, FaultOptions};
 pub use report::{FaultClass, FaultCounts, FaultReport, FaultResult};
 pub use shard::Shard;

@@ -27,11 +27,12 @@ pub struct FaultOptions {
     pub(super) model: FaultModel,
     pub(super) collapse: bool,
     pub(super) order: usize,
-    pub(super) flags: Vec<String>,
-    pub(super) voted: Vec<String>,
+    pub(crate) flags: Vec<String>,
+    pub(crate) voted: Vec<String>,
+    pub(crate) copies: Vec<Vec<String>>,
     pub(super) only: Vec<String>,
-    pub(super) except: Vec<String>,
-    pub(super) reset: Option<String>,
+    pub(crate) except: Vec<String>,
+    pub(crate) reset: Option<String>,
     pub(super) resets_once: bool,
     pub(super) cell: Option<(CellOptions, PortMap)>,
     pub(super) agreeing: Vec<String>,
@@ -52,6 +53,7 @@ impl FaultOptions {
             order: 1,
             flags: Vec::new(),
             voted: Vec::new(),
+            copies: Vec::new(),
             only: Vec::new(),
             except: Vec::new(),
             reset: None,
@@ -87,6 +89,12 @@ impl FaultOptions {
     /// is then wrong only if at least half of them are.
     pub fn voted(mut self, outputs: impl Into<String>) -> Self {
         self.voted.push(outputs.into());
+        self
+    }
+
+    /// Says that some inputs carry the same value. A fault can still strike each by itself.
+    pub fn copies(mut self, inputs: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.copies.push(inputs.into_iter().map(Into::into).collect());
         self
     }
 

@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::FaultModel;
 use super::shard::Part;
+use crate::assumption::Grounds;
 use crate::error::counted;
 use crate::keyword::keyword_enum;
-use crate::{PortValues, spreadsheet};
+use crate::{Options, PortValues, Verdict, spreadsheet};
 
 const SHOWN: usize = 20;
 
@@ -97,6 +98,9 @@ pub struct FaultReport {
     pub smallest_defeat: Option<usize>,
     /// The allowed inputs, the flags and the starting state.
     pub notes: Vec<String>,
+    /// What the classes rest on.
+    #[serde(flatten)]
+    pub grounds: Grounds,
     #[serde(rename = "shard", skip_serializing_if = "Option::is_none")]
     pub(super) part: Option<Part>,
     /// The sets of each size up to the order.
@@ -139,7 +143,24 @@ impl FaultReport {
         let smallest_defeat = smallest(FaultClass::Silent).filter(is_least);
         let coverage = (counts.masked + counts.corrected + counts.detected) as f64
             / counts.faults.max(1) as f64;
-        Self { subject, model, order, counts, coverage, smallest_defeat, notes, part, results }
+        let grounds = Grounds::default();
+        Self {
+            subject,
+            model,
+            order,
+            counts,
+            coverage,
+            smallest_defeat,
+            notes,
+            grounds,
+            part,
+            results,
+        }
+    }
+
+    /// False if the options are strict and the classes rest on an inferred assumption.
+    pub fn stands(&self, options: &Options) -> bool {
+        Verdict::Pass.resting_on(&self.grounds, options) == Verdict::Pass
     }
 
     /// Writes a row for each result.
@@ -245,6 +266,7 @@ impl fmt::Display for FaultReport {
             self.part.iter().map(|part| format!(" in shard {}", part.shard)).join("")
         )?;
         self.notes.iter().try_for_each(|note| writeln!(f, "  {note}"))?;
+        write!(f, "{}", self.grounds)?;
         for (class, count) in
             FaultClass::ALL.iter().zip([masked, corrected, detected, silent, undecided])
         {

@@ -2,14 +2,12 @@
 
 use std::time::Duration;
 
-use itertools::Itertools;
-
 use super::FaultOptions;
 use super::campaign::Setup;
-use crate::logic::Machine;
 use crate::options::Budget;
 use crate::prove::{Claim, prove_always};
-use crate::{Error, Options, Result, Verdict, check};
+use crate::verify::CellPorts;
+use crate::{Error, Result};
 
 /// Only a definite answer stops the campaign, so it is not worth a long wait.
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -17,32 +15,18 @@ const PATIENCE: Duration = Duration::from_secs(3);
 pub(super) fn check_sound_circuit(
     setup: &Setup,
     settings: &FaultOptions,
+    ports: Option<&CellPorts>,
     budget: &Budget,
 ) -> Result<()> {
-    if let Some((cell, map)) = &settings.cell {
-        let report = check(
-            setup.netlist,
-            cell,
-            map,
-            &Options::default().threads(budget.threads()).timeout(PATIENCE),
-        )?;
-        if report.verdict == Verdict::Fail {
-            let error = Error::new(format!(
-                "`{}` is not a `{}` even without faults",
-                setup.netlist.name(),
-                cell.kind
-            ));
-            return Err(error.with_help("`outvote check` shows an input on which it is wrong"));
-        }
+    if let (Some(ports), Some((cell, _))) = (ports, &settings.cell)
+        && ports.is_wrong(setup.netlist, &budget.limited(PATIENCE))?
+    {
+        let name = setup.netlist.name();
+        let error = Error::new(format!("`{name}` is not a `{}` even without faults", cell.kind));
+        return Err(error.with_help("`outvote check` shows an input on which it is wrong"));
     }
-    let mut machine = Machine::new();
-    let choices = machine.add_free(setup.environment.choices());
-    let free = setup.environment.apply(&mut machine.graph, &choices);
-    let frame = machine.add_netlist(setup.netlist, &free);
-    let is_raised = setup.judge.raised(
-        &mut machine.graph,
-        &setup.netlist.output_nets().map(|net| frame.net(net)).collect_vec(),
-    );
+    let (mut machine, outputs) = setup.environment.run(setup.netlist);
+    let is_raised = setup.judge.raised(&mut machine.graph, &outputs);
     if prove_always(&machine, &[Claim::never(!is_raised)], &budget.share(PATIENCE)).is_proved() {
         let error = Error::new(
             "a flag is raised in every cycle even without faults, so every fault would count as detected",

@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 use super::list::{FaultSet, Sites};
 use super::runs::Run;
 use super::{FaultOptions, FaultReport};
+use crate::assumption::{Assumption, AssumptionKind};
 use crate::{Error, Language, Netlist, Place, Result, files};
 
 const FORMAT: u32 = 1;
@@ -146,14 +147,18 @@ impl FaultReport {
             .iter()
             .flat_map(|(.., report)| report.results.iter().cloned())
             .sorted_by_key(|result| result.number);
-        Ok(Self::new(
+        let mut merged = Self::new(
             first.subject.clone(),
             first.model,
             first.order,
             first.notes.clone(),
             results.collect(),
             None,
-        ))
+        );
+        for (.., report) in &shards {
+            merged.grounds.include(&report.grounds);
+        }
+        Ok(merged)
     }
 }
 
@@ -172,7 +177,12 @@ fn load(file: &Path) -> Result<(Part, FaultReport)> {
         ))
         .with_help("use a newer outvote"));
     }
-    let report: FaultReport = serde_json::from_value(json).map_err(unreadable)?;
+    let lists_assumptions = json.get("assumptions").is_some();
+    let mut report: FaultReport = serde_json::from_value(json).map_err(unreadable)?;
+    if !lists_assumptions {
+        let text = "a shard that does not list its assumptions made none beyond its notes";
+        report.grounds.assume(Assumption::inferred(AssumptionKind::Scope, text));
+    }
     let part = report.part.clone().ok_or_else(|| {
         Error::new("this is the report of a whole campaign, not of a shard").with_help(again)
     })?;

@@ -94,7 +94,7 @@ fn by_search(netlist: &Netlist, set: &[Fault]) -> (FaultClass, bool) {
                 sound.step_bits(&free),
                 faulty.step_with_faults(&free, if acts { set } else { &[] }),
             );
-            worst = worst.max(match (right[0] != wrong[0], wrong[1][0]) {
+            worst = worst.max(match (right[0] != wrong[0], wrong[1][0] && !right[1][0]) {
                 (true, false) => FaultClass::Silent,
                 (true, true) => FaultClass::Detected,
                 _ if right != wrong => FaultClass::Corrected,
@@ -128,7 +128,7 @@ proptest! {
             let order = if model == FaultModel::Flip || model == FaultModel::Upset && flip_flops > 1 { 2 } else { 1 };
             let options = FaultOptions::new(model).flag("flag").order(order);
             let campaign = Campaign::new(&netlist, &options).unwrap();
-            let (report, setup) = (campaign.run(&Options::default().threads(1)), campaign.setup());
+            let (report, setup) = (campaign.run(&Options::default().threads(1)), campaign.setup(&budget));
 prop_assume!(!report.as_ref().is_err_and(|error| error.message().contains("raised in every cycle")));
 let report = report.unwrap();
             let mut prover = proof::Prover::new(&setup, &budget);

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::bit_names::{self, BitNames, PortBit};
 use crate::netlist::{
-    Draft, FlipFlop, Gate, GateKind, Literal, Net, Netlist, Node, Scope, TruthTable, Unread, Wire,
+    Draft, FlipFlop, Gate, GateKind, InitialValues, Literal, Net, Netlist, Node, Scope, TruthTable,
+    Unread, Wire,
 };
 use crate::{Error, Result};
 
@@ -27,6 +28,7 @@ const GATES: [(&str, GateKind); 10] = [
 
 pub(crate) fn read(text: &str, file: &Path) -> Result<Netlist> {
     let mut reader = Reader { draft: Draft::new(), wires: FxHashMap::default() };
+    reader.draft.initial_values = InitialValues::Unwritable;
     let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
     reader.draft.move_to(file, 0);
     for (line, number) in text.lines().zip(1..) {

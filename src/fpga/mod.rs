@@ -22,8 +22,9 @@ pub use wiring::Connection;
 
 use crate::harden::merges;
 use crate::{
-    Error, MatchBy, Netlist, Options, ReadOptions, Result, System, SystemKind, SystemOptions,
-    Verdict, equiv, files, read,
+    Assumption, AssumptionKind, EquivOptions, Error, FaultModel, FaultOptions, MatchBy, Netlist,
+    Options, ReadOptions, Result, System, SystemKind, SystemOptions, Verdict, equiv_with, files,
+    read,
 };
 use circuit::Circuit;
 use family::{FIGURES, ROUTED, TOP};
@@ -94,18 +95,19 @@ pub(crate) fn build(
     budget.report_stage("checking the routed netlist");
     let (mut source, routed) = read_back(&circuit, folder, budget.timeout())?;
     if family.starts_at_reset_value() {
-        let starts: Vec<_> = source
-            .flip_flops()
-            .map(|(_, own)| own.initial.or(own.async_reset().map(|reset| reset.value)))
-            .collect();
-        source.override_initial_values(&starts);
+        start_at_reset_values(&mut source);
     }
     build.check_presence(figures::has_clocked_path(&routed));
-    build.check_redundancy(
-        request.table.unexpected(merges(&source, &routed, &budget), &source)?,
-        !budget.is_spent(),
-    );
-    build.check_equality(equiv(&source, &routed, MatchBy::Name, options)?);
+    let roles =
+        circuit.watched.flags.iter().fold(FaultOptions::new(FaultModel::Flip), FaultOptions::flag);
+    let mut merged = merges(&source, &routed, &roles, &budget)?;
+    merged.replicas.append(&mut merged.lost_registers);
+    let is_complete = merged.open_gates == 0 && !budget.is_spent();
+    build.check_redundancy(request.table.unexpected(merged, &source)?, is_complete);
+    let pairing = EquivOptions::new(MatchBy::Name).with_chosen_start();
+    let lenient = options.clone().strict(false);
+    build.check_equality(equiv_with(&source, &routed, &pairing, &lenient)?);
+    build.weigh_grounds(options);
     if build.verdict == Verdict::Fail {
         return Ok(build);
     }
@@ -126,6 +128,15 @@ pub(crate) fn build(
     Ok(build)
 }
 
+/// Such a chip starts a flip-flop without an initial value at that of its asynchronous reset.
+fn start_at_reset_values(source: &mut Netlist) {
+    let mut starts = Vec::new();
+    for (_, own) in source.flip_flops() {
+        starts.push(own.async_reset().map(|reset| reset.value).filter(|_| own.initial.is_none()));
+    }
+    source.override_initial_values(&starts);
+}
+
 /// The Verilog that was synthesised, and what was routed.
 fn read_back(circuit: &Circuit, folder: &Path, timeout: Duration) -> Result<(Netlist, Netlist)> {
     let reading = ReadOptions::default().timeout(timeout);
@@ -136,5 +147,10 @@ fn read_back(circuit: &Circuit, folder: &Path, timeout: Duration) -> Result<(Net
         )
     };
     let routed = read(&[folder.join(ROUTED)], &reading).map_err(blame)?;
-    Ok((read(&sources, &reading.top(TOP))?.without_undefined(), routed))
+    let mut source = read(&sources, &reading.top(TOP))?;
+    if source.free_nets().len() > source.input_nets().count() {
+        let text = "the undefined (x) values of the source are 0";
+        source.grounds.assume(Assumption::inferred(AssumptionKind::UndefinedValue, text));
+    }
+    Ok((source.without_undefined(), routed))
 }

@@ -10,10 +10,11 @@ use serde::Serialize;
 
 use super::circuit::{Circuit, Watched};
 use super::{Board, Connection, Exposure, Utilisation};
+use crate::assumption::{Assumption, AssumptionKind, Grounds};
 use crate::error::list;
 use crate::harden::Merges;
 use crate::tools::Program;
-use crate::{Error, Installed, MergedGroup, Report, Result, Tool, Verdict};
+use crate::{Error, Installed, MergedGroup, Options, Report, Result, Tool, Verdict};
 
 const LOADER_TIMEOUT: Duration = Duration::from_secs(600);
 
@@ -48,6 +49,9 @@ pub struct FpgaBuild {
     pub faults: Vec<Exposure>,
     /// What the user must know.
     pub notes: Vec<String>,
+    /// What the verdict rests on.
+    #[serde(flatten)]
+    pub grounds: Grounds,
     /// The tools that ran.
     pub tools: IndexMap<Tool, Installed>,
     /// None if the verdict is a failure.
@@ -76,6 +80,7 @@ impl FpgaBuild {
             proof: None,
             faults: Vec::new(),
             notes: circuit.notes.clone(),
+            grounds: Grounds::default(),
             tools: programs
                 .map(|program| Ok((program.tool, program.installed()?)))
                 .collect::<Result<_>>()?,
@@ -124,7 +129,7 @@ impl FpgaBuild {
 
     pub(super) fn check_redundancy(
         &mut self,
-        Merges { replicas, voters }: Merges,
+        Merges { replicas, voters, .. }: Merges,
         is_complete: bool,
     ) {
         if !is_complete {
@@ -162,7 +167,25 @@ impl FpgaBuild {
                 ),
             ),
         }
+        for assumption in &proof.grounds.assumptions {
+            // The routed netlist has the chip's own start, and the proof showed the source to fit it.
+            let is_the_chips = assumption.kind == AssumptionKind::StartState;
+            let text =
+                "registers without an initial value start as the chip's configuration leaves them";
+            let start = Assumption::given(AssumptionKind::StartState, text);
+            self.grounds.assume(if is_the_chips { start } else { assumption.clone() });
+        }
+        self.grounds.front_ends.clone_from(&proof.grounds.front_ends);
         self.proof = Some(proof);
+    }
+
+    /// The bitstream itself is not read back, and only the clock's own timing is checked.
+    pub(super) fn weigh_grounds(&mut self, options: &Options) {
+        let packing = "the packer turns the routed netlist into a bitstream faithfully";
+        self.grounds.assume(Assumption::given(AssumptionKind::CrossCheck, packing));
+        if self.verdict.resting_on(&self.grounds, options) != self.verdict {
+            self.object(Verdict::Undecided, self.grounds.objection(true).trim().to_owned());
+        }
     }
 
     pub(super) fn offer(&mut self, bitstream: PathBuf, board: &Board) {
@@ -221,6 +244,7 @@ impl fmt::Display for FpgaBuild {
             .chain(self.faults.iter().map(ToString::to_string))
             .chain(self.problems.iter().cloned());
         remarks.format("\n").to_string().lines().try_for_each(|line| writeln!(f, "  {line}"))?;
+        write!(f, "{}", self.grounds)?;
         if let Some(bitstream) = &self.bitstream {
             let quoted = self.program_command.iter().map(|word| crate::tools::shell_word(word));
             writeln!(

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{HardenOptions, Voting};
 use crate::cells::part;
-use crate::netlist::{Control, Net, NetPattern, Node};
+use crate::netlist::{Control, Header, Net, NetPattern, Node};
 use crate::rtl::{Clocked, Direction, Expr, Module, Register, Width};
 use crate::{CellKind, Error, Flag, Netlist, Port, Result};
 
@@ -62,6 +62,7 @@ pub(super) fn module(
         settings.voting
     ));
     top.module.clock = original.clock().cloned();
+    top.module.header = header(original, settings);
     let mut declare = |port: &Port| {
         copies(port, n, settings.replicates_inputs)
             .iter()
@@ -135,6 +136,25 @@ pub(super) fn module(
         }
         None => Ok(top.module.clone()),
     }
+}
+
+/// The original's, with each port's copies in its place.
+fn header(original: &Netlist, settings: &HardenOptions) -> Header {
+    let mut ports = Vec::new();
+    for name in &original.header().ports {
+        let is_called = |port: &&Port| port.name() == name;
+        ports.extend(
+            match (
+                original.inputs().iter().find(is_called),
+                original.outputs().iter().find(is_called),
+            ) {
+                (Some(input), _) => copies(input, settings.n, settings.replicates_inputs),
+                (_, Some(output)) => copies(output, settings.n, settings.replicates_outputs),
+                _ => vec![name.clone()],
+            },
+        );
+    }
+    Header { ports, parameters: original.header().parameters.clone() }
 }
 
 struct Top {

@@ -2,20 +2,23 @@
 
 mod audit;
 mod build;
-mod merged;
 mod proof;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 
-pub use audit::{Audit, audit};
+pub use audit::{Audit, MergedGroup, audit};
+pub(crate) use audit::{Merges, merges};
 use itertools::Itertools;
-pub use merged::MergedGroup;
-pub(crate) use merged::{Merges, merges};
 use serde::Serialize;
 
+use crate::assumption::{Assumption, AssumptionKind};
 use crate::error::{counted, list};
 use crate::files::GENERATED_MARK;
+use crate::formats::hdl::can_be_written;
 use crate::keyword::keyword_enum;
+use crate::netlist::Parameter;
 use crate::rtl::Module;
 use crate::{Error, Flag, Language, Netlist, Options, Report, Result, Stats, Verdict};
 
@@ -39,6 +42,8 @@ pub struct HardenOptions {
     replicates_outputs: bool,
     flags: Vec<Flag>,
     except: Vec<String>,
+    reset: Option<String>,
+    language: Option<Language>,
 }
 
 /// Three replicas, voted at their registers, behind the ports of the original.
@@ -51,6 +56,8 @@ impl Default for HardenOptions {
             replicates_outputs: false,
             flags: Vec::new(),
             except: Vec::new(),
+            reset: None,
+            language: None,
         }
     }
 }
@@ -86,6 +93,18 @@ impl HardenOptions {
     pub fn except(mut self, pattern: impl Into<String>) -> Self {
         self.except.push(pattern.into());
         self
+    }
+
+    /// Proves the design for the time after this input has reset it, from any state. `!` in front
+    /// makes it active low.
+    pub fn reset(self, input: impl Into<String>) -> Self {
+        Self { reset: Some(input.into()), ..self }
+    }
+
+    /// The language that the design will be written in. That text is then read back, and the proof
+    /// is of what was read. Without this, the proof is of the circuit that a text is printed from.
+    pub fn language(self, language: Language) -> Self {
+        Self { language: Some(language), ..self }
     }
 }
 
@@ -123,14 +142,22 @@ pub fn harden(netlist: &Netlist, settings: &HardenOptions, options: &Options) ->
         return Err(Error::new("a hardened design has no flag `no_majority`")
             .with_help("its flags are `err` and `mismatch`"));
     }
+    refuse_to_delete(netlist)?;
+    let options = &options.pinned();
     let (original, names) = (netlist.without_undefined(), netlist.net_names());
     let single = build::excepted(&original, &names, &settings.except)?;
     let module = build::module(&original, &single, settings)?;
-    let mut report = proof::report(&original, &module, settings, options)?
-        .resting_on(netlist.grounds(), options);
+    let text = settings.language.map(|language| text(&module, language)).transpose()?;
+    let subject =
+        proof::Subject { original: &original, module: &module, settings, single: single.len() };
+    let mut report = subject.prove(text.as_deref(), options)?;
     if netlist.free_nets().len() > netlist.input_nets().count() {
+        let text = "the undefined (x) values of the original are 0";
         report.notes.push("Undefined (x) values of the original are taken as 0.".to_owned());
+        report.grounds.assume(Assumption::inferred(AssumptionKind::UndefinedValue, text));
     }
+    let mut report = report.resting_on(netlist.grounds(), options);
+    report.warnings.extend(losses(netlist, settings));
     if settings.voting == Voting::Outputs && netlist.clock().is_some() {
         report.warnings.push("upsets are latent: nothing puts a replica right, so a second upset can defeat the vote".to_owned());
     }
@@ -156,6 +183,45 @@ pub fn harden(netlist: &Netlist, settings: &HardenOptions, options: &Options) ->
     })
 }
 
+/// An instance without outputs, such as one that reboots the chip, may be what a design is for.
+fn refuse_to_delete(netlist: &Netlist) -> Result<()> {
+    let Some(instance) = netlist.dropped().instances.first() else { return Ok(()) };
+    let error = Error::new(format!(
+        "the instance `{}` of `{}` reaches no output, so the hardened design would lose it",
+        instance.name, instance.module
+    ));
+    let error =
+        error.with_help("move it to a wrapper, and bring the signals that it reads out as outputs");
+    Err(instance.place.iter().cloned().fold(error, Error::at))
+}
+
+/// What the original has and the hardened design has not, as warnings.
+fn losses(netlist: &Netlist, settings: &HardenOptions) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let registers = netlist.dropped().registers.iter().filter_map(|name| name.split('[').next());
+    let registers = registers.unique().collect_vec();
+    if !registers.is_empty() {
+        warnings.push(format!(
+            "these registers reach no output, and are left out: {}",
+            list(&registers)
+        ));
+    }
+    for Parameter { name, value } in &netlist.header().parameters {
+        match settings.language.map(Language::hdl) {
+            Some(None) => warnings.push(format!("a netlist has no parameters, so `{name}` is left out")),
+            Some(Some(hdl)) if !can_be_written(hdl, value) => warnings.push(format!(
+                "the value of the parameter `{name}` cannot be written, so a parent that sets it at all stops elaboration"
+            )),
+            _ => {}
+        }
+    }
+    warnings
+}
+
+fn text(module: &Module, language: Language) -> Result<Vec<u8>> {
+    module.emit(language, &format!("{GENERATED_MARK} harden."))
+}
+
 impl Hardened {
     /// The gates.
     pub fn netlist(&self) -> Result<Netlist> {
@@ -167,7 +233,7 @@ impl Hardened {
         if self.report.verdict != Verdict::Pass {
             return Err(Error::new("the hardened design is not proved, so it is not written"));
         }
-        self.module.emit(language, &format!("{GENERATED_MARK} harden."))
+        text(&self.module, language)
     }
 
     /// Writes what [`Self::emit`] gives, but not over a file that outvote did not generate.
@@ -195,6 +261,7 @@ impl fmt::Display for Hardened {
         single_points_of_failure
             .iter()
             .try_for_each(|part| writeln!(f, "  Still a single point of failure: {part}"))?;
+        write!(f, "{}", report.grounds.objection(report.is_held_back()))?;
         write!(f, "verdict: {}", report.verdict)
     }
 }

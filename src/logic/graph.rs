@@ -152,6 +152,9 @@ impl Graph {
         if a == Lit::TRUE || a == b {
             return b;
         }
+        if let Some(absorbed) = self.absorbed(a, b).or_else(|| self.absorbed(b, a)) {
+            return absorbed;
+        }
         // AIGER spells an XOR as three ANDs.
         if let (Term::And(p, q), Term::And(r, s)) = (self.term(a), self.term(b))
             && a.is_inverted()
@@ -161,6 +164,16 @@ impl Graph {
             return self.xor(p, q);
         }
         self.intern(Term::And(a, b))
+    }
+
+    /// The AND of `gate` and `other`, if `other` is an operand of that gate and so settles it. This is
+    /// what folds a majority with two equal inputs to that input.
+    fn absorbed(&self, gate: Lit, other: Lit) -> Option<Lit> {
+        let Term::And(p, q) = self.term(gate) else { return None };
+        if !other == p || !other == q {
+            return Some(if gate.is_inverted() { other } else { Lit::FALSE });
+        }
+        ((other == p || other == q) && !gate.is_inverted()).then_some(gate)
     }
 
     pub fn or(&mut self, a: Lit, b: Lit) -> Lit {

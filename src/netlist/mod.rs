@@ -1,6 +1,8 @@
 //! The gate-level netlist that every engine and every netlist format works on.
 
 mod bypass;
+mod cones;
+mod copies;
 mod cover;
 mod draft;
 mod dropped;
@@ -58,6 +60,18 @@ impl Scope {
     pub const TOP: Self = Self(0);
 }
 
+/// How much the initial values of a netlist say about what its author meant.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum InitialValues {
+    /// Somebody wrote each one, as in HDL.
+    Declared,
+    /// A chip or a synthesis tool may have filled them in.
+    #[default]
+    Implied,
+    /// The format has no way to hold them, so their absence says nothing.
+    Unwritable,
+}
+
 /// What a net is called, and where.
 #[derive(Debug, Clone)]
 struct Label {
@@ -83,6 +97,7 @@ pub struct Netlist {
     pins: std::collections::BTreeMap<PinRole, String>,
     /// What was assumed in making it, on which every verdict about it rests.
     pub(crate) grounds: Grounds,
+    pub(crate) initial_values: InitialValues,
     header: Header,
     dropped: Dropped,
 }

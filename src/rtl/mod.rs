@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(crate) use expr::{Comparison, Expr, Op, Operator, Width};
 
 use crate::Bits;
-use crate::netlist::{Clock, Control, Numbering, ResetKind};
+use crate::netlist::{Clock, Control, Header, Numbering, ResetKind};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct SignalId(pub usize);
@@ -72,6 +72,8 @@ pub(crate) struct Module {
     /// What it does, a paragraph to an entry.
     pub description: Vec<String>,
     pub clock: Option<Clock>,
+    /// Of a module that stands in for another: the order of its ports, and its fixed parameters.
+    pub header: Header,
     /// Whether some input bits are left unread on purpose.
     pub ignores_inputs: bool,
     /// Whether synthesis must keep each instance apart, since it is one of several copies.

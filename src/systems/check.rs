@@ -1,5 +1,7 @@
 //! Holds anyone's circuit to the properties of a kind of system.
 
+use std::borrow::Cow;
+
 use super::ports::{Finder, Mapping, RESET};
 use super::subject::{Subject, Unknown};
 use super::{SystemKind, SystemOptions};
@@ -25,13 +27,16 @@ pub struct SystemCheck<'a> {
     netlist: &'a Netlist,
     map: Vec<Mapping>,
     reset: Option<String>,
+    ignored: Vec<String>,
+    copies: Vec<Vec<String>>,
 }
 
 impl SystemOptions {
     /// Prepares to prove this system's properties on another design. The replicas, the spares and
     /// the width are taken from its ports, unless they have been set.
     pub fn check(self, netlist: &Netlist) -> SystemCheck<'_> {
-        SystemCheck { system: self, netlist, map: Vec::new(), reset: None }
+        let (map, ignored, copies) = Default::default();
+        SystemCheck { system: self, netlist, map, reset: None, ignored, copies }
     }
 }
 
@@ -49,6 +54,18 @@ impl SystemCheck<'_> {
         Self { reset: Some(port.into()), ..self }
     }
 
+    /// Says that an output without a role does not matter.
+    pub fn ignore(mut self, output: impl Into<String>) -> Self {
+        self.ignored.push(output.into());
+        self
+    }
+
+    /// Says that some inputs carry the same value.
+    pub fn copies(mut self, inputs: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.copies.push(inputs.into_iter().map(Into::into).collect());
+        self
+    }
+
     /// Proves each property for all time.
     pub fn run(&self, options: &Options) -> Result<Report> {
         if self.system.kind() == SystemKind::TrafficLight {
@@ -56,10 +73,18 @@ impl SystemCheck<'_> {
             return Err(error.with_help("check its module with `--top NAME_core --as tmr-spare`"));
         }
         let map = self.whole_map()?;
-        let finder = Finder { netlist: self.netlist, map: &map };
+        let mut netlist = Cow::Borrowed(self.netlist);
+        for copies in &self.copies {
+            netlist.to_mut().join_copies(copies)?;
+        }
+        let finder = Finder { netlist: &netlist, map: &map };
         let settings = self.system.sized(Sizes::of(finder)?)?;
         let unknown = if self.reset.is_some() { Unknown::All } else { Unknown::Uninitialised };
-        let mut report = Subject::new(finder, &settings, unknown)?.prove(options)?;
+        let mut subject = Subject::new(finder, &settings, unknown)?;
+        for output in &self.ignored {
+            subject.ignore(output)?;
+        }
+        let mut report = subject.prove(options)?;
         let defaults = self.system.defaulted_rules();
         if !defaults.is_empty() {
             report.notes.push(format!("Left at the default: {}.", list(&defaults)));

@@ -10,7 +10,7 @@ use crate::assumption::{Assumption, AssumptionKind, Grounds};
 use crate::error::{counted, list};
 use crate::netlist::{FlipFlop, Net};
 use crate::verify::Signal;
-use crate::{Engine, Netlist, Options, Report, Result};
+use crate::{Engine, Error, Netlist, Options, Report, Result};
 
 /// Which flip-flops may hold anything at power-up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,12 +27,25 @@ pub(super) struct Subject<'a> {
     pub settings: &'a Settings,
     pub ports: Binding,
     unknown: Unknown,
+    /// Outputs without a role that the user has waived.
+    ignored: Vec<String>,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(finder: Finder<'a>, settings: &'a Settings, unknown: Unknown) -> Result<Self> {
         let ports = Binding::new(finder, settings)?;
-        Ok(Self { netlist: finder.netlist, settings, ports, unknown })
+        Ok(Self { netlist: finder.netlist, settings, ports, unknown, ignored: Vec::new() })
+    }
+
+    pub fn ignore(&mut self, output: &str) -> Result<()> {
+        let outputs = self.netlist.outputs();
+        let name = outputs[self.netlist.find_output(output)?].name().to_owned();
+        if !self.ports.left_over(outputs).contains(&name) {
+            let error = Error::new(format!("the properties of this system speak of `{name}`"));
+            return Err(error.with_help("only an output without a role can be ignored"));
+        }
+        self.ignored.push(name);
+        Ok(())
     }
 
     /// The same roles in a copy of the netlist that has the same nets.
@@ -118,8 +131,8 @@ impl<'a> Subject<'a> {
         }
         for port in unchecked {
             let text = format!("the output `{port}` does not matter; no property speaks of it");
-            grounds
-                .assume(Assumption::inferred(AssumptionKind::UncheckedOutput, text).about([port]));
+            let assumption = Assumption::given(AssumptionKind::UncheckedOutput, text).about([port]);
+            grounds.assume(Assumption { inferred: !self.ignored.contains(port), ..assumption });
         }
         grounds
     }

@@ -2,10 +2,11 @@
 
 use itertools::Itertools;
 
-use super::check::{Checker, Choices};
+use super::check::{Checker, Choices, subject};
 use super::controls::HeldControl;
 use super::ports::Binding;
-use super::{Counterexample, PortValues, Property, Report};
+use super::{Counterexample, PortValues, Property, Report, Verdict, unknowns};
+use crate::assumption::{Assumption, AssumptionKind};
 use crate::cells::RESET_PORT;
 use crate::logic::{Frame, Graph, Lit};
 use crate::options::Budget;
@@ -25,18 +26,22 @@ impl Cell {
                 is_reset: true,
             }
         });
-        let checked =
-            Checker::new(&netlist, &binding, reset.as_slice(), Choices::AsGenerated, &budget)
-                .report()?;
+        let checker =
+            Checker::new(&netlist, &binding, reset.as_slice(), Choices::AsGenerated, &budget);
+        let mut properties = checker.properties()?;
+        let is_right = properties.iter().all(|property| property.verdict == Verdict::Pass);
+        let x_masking = is_right.then(|| unknowns::masking(&checker)).flatten();
         let is_async = self.register() == Some(Register::AsyncReset);
-        let clears = reset.map(|reset| reset_property(&netlist, &reset, is_async, &budget));
-        let whole =
-            Report::new(checked.subject, checked.properties.into_iter().chain(clears).collect());
-        Ok(Report {
-            notes: vec![netlist.stats().to_string()],
-            x_masking: checked.x_masking,
-            ..whole
-        })
+        properties
+            .extend(reset.iter().map(|reset| reset_property(&netlist, reset, is_async, &budget)));
+        let mut report = Report::new(subject(&netlist, &binding), properties);
+        if let Some(reset) = &reset {
+            let text = format!("`{RESET_PORT}` is low, except where the statement is about it");
+            report
+                .grounds
+                .assume(Assumption::given(AssumptionKind::HeldInput, text).about([&reset.name]));
+        }
+        Ok(Report { notes: vec![netlist.stats().to_string()], x_masking, ..report })
     }
 }
 

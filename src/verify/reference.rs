@@ -103,7 +103,7 @@ impl<'a> Reference<'a> {
         self.replicas().iter().map(|replica| replica[bit]).collect()
     }
 
-    fn bitwise(&mut self, lowest: usize) -> Word {
+    pub fn bitwise(&mut self, lowest: usize) -> Word {
         (lowest..self.spec.width)
             .map(|bit| self.graph.at_least(&self.column(bit), self.spec.k))
             .collect()

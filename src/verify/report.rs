@@ -48,6 +48,10 @@ impl PortValues {
         self.0.iter().map(|(port, value)| (port.as_str(), value))
     }
 
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(crate) fn new(values: impl IntoIterator<Item = (impl Into<String>, Bits)>) -> Self {
         Self(values.into_iter().map(|(port, value)| (port.into(), value)).collect())
     }
@@ -78,6 +82,9 @@ pub struct Counterexample {
     /// With state, the inputs of every cycle from the start to the one with the wrong output.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub trace: Vec<PortValues>,
+    /// What the flip-flops that may start anywhere held at power-up.
+    #[serde(skip_serializing_if = "PortValues::is_empty")]
+    pub start: PortValues,
 }
 
 impl Counterexample {
@@ -93,7 +100,7 @@ impl Counterexample {
         if trace.len() == 1 && netlist.clock().is_none() {
             trace.clear();
         }
-        Self { inputs, expected, actual, trace }
+        Self { inputs, expected, actual, trace, start: PortValues::default() }
     }
 }
 
@@ -102,6 +109,13 @@ const EASY_TO_COMPARE: usize = 16;
 
 impl fmt::Display for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.start.is_empty() {
+            let ones = self.start.iter().filter(|(_, value)| value[0]).map(|(name, _)| name);
+            match self.start.0.len() {
+                ..=EASY_TO_COMPARE => writeln!(f, "start     {}", self.start)?,
+                _ => writeln!(f, "start     at 1: {}", list(&ones.collect_vec()))?,
+            }
+        }
         if self.trace.is_empty() {
             writeln!(f, "inputs    {}", self.inputs)?;
         }
@@ -200,6 +214,7 @@ fn proof_in_words(Evidence { engine, slices, inputs }: Evidence, budget: &Budget
         Some(Engine::Count) => {
             format!("proved over {scope} by following the number of ones (count)")
         }
+        Some(engine) if slices == 0 => format!("proved ({engine})"),
         Some(engine) => format!("proved over {scope} ({engine})"),
     }
 }
@@ -262,6 +277,12 @@ impl Report {
         }
     }
 
+    /// Whether only a strict run's objection to an assumption keeps it from passing.
+    pub(crate) fn is_held_back(&self) -> bool {
+        self.verdict == Verdict::Undecided
+            && self.properties.iter().all(|property| property.verdict == Verdict::Pass)
+    }
+
     /// Adds to what the verdict rests on, which may leave a strict run undecided.
     pub(crate) fn resting_on(mut self, grounds: &Grounds, options: &Options) -> Self {
         self.grounds.include(grounds);
@@ -278,16 +299,14 @@ impl fmt::Display for Report {
         self.properties.iter().try_for_each(|property| writeln!(f, "{property}"))?;
         self.x_masking.iter().try_for_each(|masking| writeln!(f, "  {masking}"))?;
         if !self.unchecked.is_empty() {
-            writeln!(
-                f,
-                "  Not checked: {}",
-                self.unchecked.iter().map(|name| list(&[name])).format(", ")
-            )?;
+            let names = self.unchecked.iter().map(|name| list(&[name]));
+            writeln!(f, "  Not checked: {}", names.format(", "))?;
         }
         write!(f, "{}", self.grounds)?;
         if f.alternate() {
             Ok(())
         } else {
+            write!(f, "{}", self.grounds.objection(self.is_held_back()))?;
             write!(f, "verdict: {} (engine: {})", self.verdict, self.engine)
         }
     }

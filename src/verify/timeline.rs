@@ -8,7 +8,8 @@ use super::controls::{self, HeldControl};
 use super::ports::Signal;
 use super::reference::Word;
 use crate::logic::{Frame, Graph, Lit, Trace};
-use crate::netlist::{MAX_NODES, Net, Node};
+use crate::netlist::{MAX_NODES, Node};
+use crate::prove::patterns;
 use crate::{Bits, Error, Netlist, Result, Simulator};
 
 /// Where the flip-flops are in the first cycle. Those that only carry a reset have let go of it.
@@ -27,7 +28,10 @@ pub(super) struct Timeline<'a> {
     /// The cycle of the inputs in question.
     pub lead: usize,
     initial: Vec<bool>,
-    free: Vec<Vec<Lit>>,
+    /// What each flip-flop holds in the first cycle.
+    pub state: Vec<Lit>,
+    /// The free nets in each cycle.
+    pub free: Vec<Vec<Lit>>,
     frames: Vec<Frame>,
 }
 
@@ -61,13 +65,14 @@ impl<'a> Timeline<'a> {
         let mut lit =
             |(&value, is_fixed)| if is_fixed { Lit::constant(value) } else { graph.add_input() };
         let mut state = initial.iter().zip(is_fixed).map(&mut lit).collect_vec();
+        let first_state = state.clone();
         let (mut free, mut frames) = (Vec::new(), Vec::<Frame>::new());
         for cycle in 0..=lead + latency {
             free.push(controls::free_lits(&mut graph, netlist, held, &order));
             frames.push(Frame::new(&mut graph, netlist, &free[cycle], &state));
             state.clone_from(&frames[cycle].next_state);
         }
-        Ok(Self { netlist, graph, lead, initial, free, frames })
+        Ok(Self { netlist, graph, lead, initial, state: first_state, free, frames })
     }
 
     /// A signal `delay` cycles after the inputs in question.
@@ -82,22 +87,60 @@ impl<'a> Timeline<'a> {
     /// Runs the inputs of a vector of the graph on the plain simulator, from the initial state.
     pub fn replay(&self, vector: &[bool]) -> Replay<'a> {
         let trace = self.free.iter().map(|lits| self.graph.evaluate(vector, lits)).collect_vec();
-        let mut simulator = Simulator::from_state(self.netlist, self.initial.clone());
-        let mut cycle = |free: &Vec<bool>| {
-            simulator.step_bits(free);
-            simulator.clone()
-        };
-        Replay { cycles: trace.iter().map(&mut cycle).skip(self.lead).collect(), trace }
+        Replay::new(self.netlist, self.initial.clone(), trace, self.lead)
+    }
+
+    /// What `output` shows for each sample of values on `inputs`, with random values on all else.
+    pub fn sample(
+        &self,
+        inputs: &[Signal],
+        samples: &[Vec<Bits>],
+        output: &Signal,
+        delay: usize,
+    ) -> Vec<Bits> {
+        let positions = inputs.iter().flat_map(|input| self.word(input, 0)).collect_vec();
+        let (word, mut shown) = (self.word(output, delay), Vec::new());
+        for (round, lanes) in samples.chunks(64).enumerate() {
+            let mut values = patterns(self.graph.inputs().len(), round);
+            let mut columns = vec![0u64; positions.len()];
+            for (lane, sample) in lanes.iter().enumerate() {
+                for (column, bit) in columns.iter_mut().zip(sample.iter().flat_map(Bits::iter)) {
+                    *column |= u64::from(bit) << lane;
+                }
+            }
+            for (&lit, column) in
+                positions.iter().zip(columns).filter(|(lit, _)| !lit.is_constant())
+            {
+                values[self.graph.input_position(lit)] =
+                    if lit.is_inverted() { !column } else { column };
+            }
+            let nodes = self.graph.simulate(&values);
+            for lane in 0..lanes.len() {
+                shown.push(word.iter().map(|lit| lit.word(&nodes) >> lane & 1 == 1).collect());
+            }
+        }
+        shown
     }
 }
 
 pub(super) struct Replay<'a> {
     pub trace: Trace,
-    /// From the cycle of the inputs in question on.
+    /// The cycle of the inputs in question.
+    pub lead: usize,
+    /// From that cycle on.
     cycles: Vec<Simulator<'a>>,
 }
 
-impl Replay<'_> {
+impl<'a> Replay<'a> {
+    pub fn new(netlist: &'a Netlist, start: Vec<bool>, trace: Trace, lead: usize) -> Self {
+        let (mut simulator, mut cycles) = (Simulator::from_state(netlist, start), Vec::new());
+        for (cycle, free) in trace.iter().enumerate() {
+            simulator.step_bits(free);
+            cycles.extend((cycle >= lead).then(|| simulator.clone()));
+        }
+        Self { trace, lead, cycles }
+    }
+
     pub fn value(&self, signal: &Signal, delay: usize) -> Bits {
         signal.pins.iter().map(|pin| self.cycles[delay].value(pin.net) != pin.is_inverted).collect()
     }
@@ -112,10 +155,7 @@ impl Latencies {
         if netlist.clock().is_none() {
             return Self(latencies);
         }
-        let mut readers: Vec<Vec<Net>> = vec![Vec::new(); netlist.net_count()];
-        for (net, node) in netlist.nodes() {
-            node.pins().iter().for_each(|pin| readers[pin.index()].push(net));
-        }
+        let readers = netlist.readers();
         let mut pending: VecDeque<_> =
             inputs.iter().flat_map(Signal::nets).map(|net| (net, 0)).collect();
         while let Some((net, latency)) = pending.pop_front() {
@@ -131,6 +171,10 @@ impl Latencies {
             }
         }
         Self(latencies)
+    }
+
+    pub fn reaches(&self, output: &Signal) -> bool {
+        output.nets().any(|net| self.0[net.index()].is_some())
     }
 
     pub fn of(&self, output: &Signal) -> usize {

@@ -233,12 +233,12 @@ fn shards_from_gnu_parallel_merge_into_the_single_run() {
             env!("CARGO_BIN_EXE_outvote")
         );
         folder.run("parallel", &["--halt", "now,fail=1", &job, ":::", "1", "2", "3"]).exits(0);
-        for form in ["--json", "-o all.csv"] {
-            assert_eq!(
-                folder.outvote(&format!("merge 3.json 1.json 2.json {form}")).exits(0).output,
-                folder.outvote(&format!("faults {campaign} {form}")).output
-            );
-        }
+        let merged = folder.outvote("merge 3.json 1.json 2.json --json -o merged.csv").exits(0);
+        let whole = folder.outvote(&format!("faults {campaign} --json -o whole.csv")).exits(0);
+        assert_eq!(merged.json(), whole.json());
+        assert_eq!(folder.read("merged.csv"), folder.read("whole.csv"));
+        let results = whole.json()["results"].as_array().unwrap().len();
+        assert!(results > 3 && folder.read("merged.csv").lines().count() == results + 1);
     }
 }
 

@@ -23,3 +23,4 @@ mod reliability;
 mod report;
 mod schedule;
 mod systems;
+mod verdicts;

@@ -13,6 +13,13 @@ impl Check {
         for (role, ports) in &self.map {
             check = check.map(role, ports);
         }
+        for output in &self.ignore {
+            check = check.ignore(output);
+        }
+        for copies in self.copies.groups() {
+            check = check.copies(copies);
+        }
+        check = self.reset.iter().fold(check, |check, reset| check.reset(reset));
         let report = check.run(&console.options().engine(self.engine))?;
         console.warn(&report.warnings);
         console.print(&report)?;

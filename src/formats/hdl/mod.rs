@@ -2,12 +2,14 @@
 
 mod layout;
 mod names;
+mod parameters;
 mod reserved;
 mod test_bench;
 mod verilog;
 mod vhdl;
 
 pub(crate) use names::check_module_name;
+pub(crate) use parameters::can_be_written;
 pub(crate) use test_bench::{Cycle, TestBench};
 
 use super::render;
@@ -33,6 +35,18 @@ impl Hdl {
 struct PortLine {
     declaration: String,
     comment: String,
+}
+
+/// The lines of the clock and the other ports, in the order that the module's header gives.
+fn in_header_order(module: &Module, lines: impl Iterator<Item = PortLine>) -> Vec<PortLine> {
+    let clock = module.clock.iter().map(|clock| &clock.name);
+    let mut ports: Vec<_> =
+        clock.chain(module.ports().map(|(_, port)| &port.name)).zip(lines).collect();
+    let order = &module.header.ports;
+    ports.sort_by_cached_key(|(name, _)| {
+        order.iter().position(|own| own == *name).unwrap_or(order.len())
+    });
+    ports.into_iter().map(|(_, line)| line).collect()
 }
 
 /// The bits of a concatenation that reads best as one assignment for each.

@@ -4,6 +4,7 @@
 
 use itertools::Itertools;
 
+use super::parameters::FixedParameter;
 use super::{Hdl, reserved};
 use crate::formats::unique::UniqueNames;
 use crate::rtl::{Module, SignalId};
@@ -25,12 +26,23 @@ pub(crate) fn check_module_name(module: &Module) -> Result<()> {
     } else if reserved::in_vhdl(name) {
         "is a reserved word in VHDL, or is used by the generated code".to_owned()
     } else if let Some(port) = taken.find(|port| port.eq_ignore_ascii_case(name)) {
-        format!("collides with its own `{port}` in VHDL, which ignores case")
+        let message = format!(
+            "the module name `{name}` collides with its own `{port}` in VHDL, which ignores case"
+        );
+        return Err(
+            Error::new(message).with_help(format!("choose another name, such as `{name}_top`"))
+        );
     } else {
         return Ok(());
     };
-    let help =
-        "start with a letter, then use letters, digits and single underscores, as in `tmr_voter`";
+    let help = if name.len() > MAX_NAME_LENGTH {
+        "choose a shorter name".to_owned()
+    } else if Hdl::Vhdl.is_well_formed(name) {
+        format!("choose another name, such as `{name}_top`")
+    } else {
+        "start with a letter, then use letters, digits and single underscores, as in `tmr_voter`"
+            .to_owned()
+    };
     Err(Error::new(format!("the module name `{}` {fault}", name.escape_debug())).with_help(help))
 }
 
@@ -75,6 +87,7 @@ pub(super) struct Names {
     taken: UniqueNames,
     pub module: String,
     pub clock: String,
+    pub parameters: Vec<FixedParameter>,
     signals: Vec<String>,
 }
 
@@ -89,6 +102,7 @@ impl Names {
             },
             module: hdl.identifier(&module.name),
             clock: String::new(),
+            parameters: Vec::new(),
             signals: vec![String::new(); module.signals.len()],
         };
         if module.width_parameter().is_some() {
@@ -99,6 +113,10 @@ impl Names {
         }
         for (id, port) in module.ports() {
             names.signals[id.0] = names.port(&port.name);
+        }
+        for parameter in &module.header.parameters {
+            let name = names.port(&parameter.name);
+            names.parameters.push(FixedParameter::new(hdl, &name, &parameter.value));
         }
         names.taken.claim(&module.name);
         for id in module.internal_signals() {

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::layout::{self, Lines};
 use super::names::Names;
-use super::{Hdl, PortLine, render, separate_bits};
+use super::{Hdl, PortLine, in_header_order, render, separate_bits};
 use crate::Bits;
 use crate::netlist::{Control, Numbering, ResetKind};
 use crate::rtl::{
@@ -26,7 +26,7 @@ struct Text {
     header: Vec<String>,
     name: String,
     is_kept: bool,
-    width: Option<usize>,
+    parameters: Vec<String>,
     ports: Vec<String>,
     body: Vec<String>,
 }
@@ -48,6 +48,10 @@ fn text(module: &Module) -> Text {
     module.registers().for_each(|register| is_register[register.target.0] = true);
     let names = Names::new(Hdl::Verilog, module);
     let mut printer = Printer { module, names, is_register, lane: None, body: Lines::default() };
+    let width = module.width_parameter().map(|width| format!("parameter WIDTH = {width}"));
+    let fixed = printer.names.parameters.iter().map(|parameter| parameter.declaration.clone());
+    let parameters = width.into_iter().chain(fixed).collect();
+    printer.parameter_guards();
     printer.declarations();
     for run in module
         .statements
@@ -62,7 +66,7 @@ fn text(module: &Module) -> Text {
         header: layout::header("//", &module.description, None),
         name: printer.names.module.clone(),
         is_kept: module.is_kept,
-        width: module.width_parameter(),
+        parameters,
         ports: layout::port_list(printer.ports(), ',', "//"),
         body: printer.body.finish(),
     }
@@ -124,7 +128,18 @@ impl Printer<'_> {
             };
             line(start, range(port), self.names.signal(id), &port.comment)
         });
-        clock.chain(ports).collect()
+        in_header_order(self.module, clock.chain(ports))
+    }
+
+    /// Verilog-2005 has no `$error`. A module that does not exist stops every tool, and its name is the message.
+    fn parameter_guards(&mut self) {
+        for parameter in std::mem::take(&mut self.names.parameters) {
+            let block = self.names.internal("other_value");
+            self.body.push(format!("generate if (!({})) begin : {block}", parameter.condition));
+            self.body.push(format!("  {} stop ();", parameter.slug));
+            self.body.push("end endgenerate".to_owned());
+        }
+        self.body.gap();
     }
 
     fn declarations(&mut self) {

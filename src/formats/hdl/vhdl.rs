@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::layout::{self, Lines};
 use super::names::Names;
-use super::{Hdl, PortLine, render, separate_bits};
+use super::{Hdl, PortLine, in_header_order, render, separate_bits};
 use crate::Bits;
 use crate::netlist::{Control, Numbering, ResetKind};
 use crate::rtl::{
@@ -24,7 +24,7 @@ struct Text {
     header: Vec<String>,
     name: String,
     is_kept: bool,
-    width: Option<usize>,
+    generics: Vec<String>,
     ports: Vec<String>,
     uses: Uses,
     declarations: Vec<String>,
@@ -50,14 +50,17 @@ pub(super) fn write(top: &Module, provenance: &str) -> String {
 
 fn text(module: &Module) -> Text {
     let mut printer = Printer::new(module);
-    let declarations = printer.declarations();
+    let width = module.width_parameter().map(|width| format!("WIDTH : positive := {width}"));
+    let fixed = printer.names.parameters.iter().map(|parameter| parameter.declaration.clone());
+    let generics = width.into_iter().chain(fixed).collect();
+    let declarations = [printer.generic_guard(), printer.declarations()].concat();
     module.statements.iter().for_each(|statement| printer.statement(statement));
     printer.drive_outputs();
     Text {
         header: layout::header("--", &module.description, None),
         name: printer.names.module.clone(),
         is_kept: module.is_kept,
-        width: module.width_parameter(),
+        generics,
         ports: layout::port_list(printer.ports(), ';', "--"),
         uses: printer.uses,
         declarations,
@@ -142,7 +145,26 @@ impl<'a> Printer<'a> {
             let mode = if port.direction == Some(Direction::Input) { "in" } else { "out" };
             line(self.names.signal(id), mode, &type_name(port), &port.comment)
         });
-        clock.chain(ports).collect()
+        in_header_order(self.module, clock.chain(ports))
+    }
+
+    /// A constant gets its value during elaboration, so a failed assertion in its function stops that.
+    fn generic_guard(&mut self) -> Vec<String> {
+        let (generics, mut lines) = (std::mem::take(&mut self.names.parameters), Lines::default());
+        if !generics.is_empty() {
+            let [function, constant] =
+                ["has_fixed_generics", "generics_checked"].map(|name| self.names.internal(name));
+            lines.push(format!("function {function} return boolean is"));
+            lines.push("begin".to_owned());
+            for generic in generics {
+                lines.push(format!("  assert {}", generic.condition));
+                lines.push(format!("    report \"{}\" severity failure;", generic.message));
+            }
+            lines.push("  return true;".to_owned());
+            lines.push("end function;".to_owned());
+            lines.push(format!("constant {constant} : boolean := {function};"));
+        }
+        lines.finish()
     }
 
     fn declarations(&self) -> Vec<String> {

@@ -9,7 +9,7 @@ use super::cell::Primitive;
 use super::schema::{Bit, Bus, Cell, Design, Direction, Module, Values, source_name};
 use crate::assumption::{Assumption, AssumptionKind};
 use crate::formats::hierarchy::{self, Definition};
-use crate::netlist::{Draft, Node, Scope, Unread, Unsupported, Wire};
+use crate::netlist::{Draft, InitialValues, Node, Scope, Unread, Unsupported, Wire};
 use crate::{Netlist, Place, ReadOptions, Result};
 
 /// Turns a file and line as Yosys gives them into the user's own.
@@ -35,6 +35,7 @@ pub(in crate::formats) fn import(
     hierarchy::check_size(top, definition).map_err(|error| error.at(Place::whole(file)))?;
     let (mut draft, module) = (Draft::new(), &design.modules[top]);
     draft.clock_copies = options.clock_copies.clone();
+    draft.initial_values = InitialValues::Declared;
     draft.header.ports = module.ports.keys().cloned().collect();
     draft.move_to(file, 0);
     let mut instance = Instance::new(&mut draft, design, module, Scope::TOP, locate)?;

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::cell::Primitive;
 use crate::Result;
 use crate::netlist::GateKind::{And, Mux, Not, Or, Xnor, Xor};
-use crate::netlist::{FlipFlop, Reset, ResetKind, Wire};
+use crate::netlist::{FlipFlop, InitialValues, Reset, ResetKind, Wire};
 
 const LUT_PINS: [&str; 6] = ["I0", "I1", "I2", "I3", "I4", "I5"];
 
@@ -341,6 +341,7 @@ impl Primitive<'_, '_> {
     fn store(&mut self, output: &str, storage: Storage) -> Result<bool> {
         let Storage { data, clock, enable, reset, reset_kind: kind, reset_value: value, initial } =
             storage;
+        self.instance.draft.initial_values = InitialValues::Implied;
         let enable = self.control(enable.0, enable.1, enable.1)?;
         let reset =
             self.control(reset.0, reset.1, !reset.1)?.map(|control| Reset { control, kind, value });

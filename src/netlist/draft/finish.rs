@@ -87,6 +87,7 @@ impl Draft {
             clock: None,
             pins: Default::default(),
             grounds: std::mem::take(&mut self.grounds),
+            initial_values: self.initial_values,
             header: std::mem::take(&mut self.header),
             dropped,
         };

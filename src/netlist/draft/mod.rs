@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use clock_copies::ClockCopies;
 pub(crate) use unsupported::Unsupported;
 
-use super::{FlipFlop, GateKind, Header, Label, MAX_NODES, Node, Numbering, Scope};
+use super::{FlipFlop, GateKind, Header, InitialValues, Label, MAX_NODES, Node, Numbering, Scope};
 use crate::assumption::Grounds;
 use crate::{Error, Place, Result};
 
@@ -81,6 +81,7 @@ pub(crate) struct Draft {
     pub grounds: Grounds,
     pub clock_copies: ClockCopies,
     pub header: Header,
+    pub initial_values: InitialValues,
     watched: Vec<dropped::Watched>,
 }
 

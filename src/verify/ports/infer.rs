@@ -1,31 +1,38 @@
-//! Gives roles to ports: first as the user says, then by name, then by width. It never guesses.
+//! Gives roles to ports: first as the user says, then by name, then by width. A choice is an error.
 
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{Binding, Layout, PortMap, Signal};
+use super::{Binding, Layout, Mapped, Signal};
 use crate::cells::{Role, Spec};
 use crate::error::{counted, list};
-use crate::verify::controls::{HeldControl, has_reset_name};
+use crate::naming::{self, ControlName};
+use crate::verify::controls::HeldControl;
 use crate::{CellKind, CellOptions, Error, Flag, Netlist, Port, Result};
 
 impl Binding {
     pub fn infer(
         netlist: &Netlist,
         cell: &CellOptions,
-        map: &PortMap,
-        held: &[HeldControl],
+        mapped: &Mapped,
+        controls: &[HeldControl],
     ) -> Result<Self> {
-        let mapped = map.resolve(netlist)?;
-        let mut inference =
-            Inference { netlist, cell, held, roles: mapped.roles.into_iter().collect() };
+        let roles = mapped.roles.iter().cloned().collect();
+        let mut inference = Inference { netlist, cell, controls, ignored: &mapped.ignored, roles };
         inference.check_roles_exist()?;
         for &role in cell.kind.other_inputs().iter().chain(&[Role::Result]) {
             inference.by_name(role, None);
         }
         let replicas = inference.replicas(mapped.packed.as_ref())?;
         let (n, width) = (replicas.len(), replicas[0].width());
+        if n == 1 && cell.kind.is_voter() && cell.n.is_none() {
+            let message =
+                format!("`{}` is the only replica, so nothing is voted on", replicas[0].text);
+            return Err(Error::new(message).with_help(
+                "name the replicas, as in `--map x=a,b,c`, or give `--n 1` if one is meant",
+            ));
+        }
         let sized = cell.clone().n(n).width(width);
         inference.roles.extend(
             replicas
@@ -44,7 +51,9 @@ impl Binding {
 struct Inference<'a> {
     netlist: &'a Netlist,
     cell: &'a CellOptions,
-    held: &'a [HeldControl],
+    /// The inputs that work registers, and so have no role.
+    controls: &'a [HeldControl],
+    ignored: &'a [Signal],
     /// None for an output that is to stay unchecked.
     roles: BTreeMap<Role, Option<Signal>>,
 }
@@ -74,11 +83,13 @@ impl<'a> Inference<'a> {
             .roles
             .iter()
             .filter(|(role, _)| role.is_input() == inputs)
-            .filter_map(|(_, signal)| signal.as_ref());
+            .filter_map(|(_, signal)| signal.as_ref())
+            .chain(self.ignored.iter().filter(|_| !inputs));
         let used: rustc_hash::FxHashSet<&str> =
             signals.flat_map(|signal| &signal.pins).map(|pin| &*pin.port).collect();
-        let is_held =
-            |port: &Port| inputs && self.held.iter().any(|control| port.nets() == [control.net]);
+        let is_held = |port: &Port| {
+            inputs && self.controls.iter().any(|control| port.nets() == [control.net])
+        };
         let ports = if inputs { self.netlist.inputs() } else { self.netlist.outputs() };
         ports.iter().filter(|port| !used.contains(port.name()) && !is_held(port)).collect()
     }
@@ -186,12 +197,7 @@ impl<'a> Inference<'a> {
                 )?
             }
             _ => {
-                let mut inputs = self.unused(true);
-                inputs.retain(|port| {
-                    port.width() > 1
-                        || self.netlist.clock().is_none()
-                        || !has_reset_name(port.name())
-                });
+                let inputs = self.without_idle_controls(self.unused(true));
                 self.choose(named_replicas(&inputs).map_or_else(
                     || Layout::candidates(&inputs, &self.possible_widths(&inputs)),
                     |named| vec![named],
@@ -209,6 +215,24 @@ impl<'a> Inference<'a> {
             }
         }
         Ok(replicas)
+    }
+
+    /// A design may have a clock, a reset or an enable that it does not use. Three of a kind may
+    /// well be the replicas of such a signal.
+    fn without_idle_controls(&self, mut inputs: Vec<&'a Port>) -> Vec<&'a Port> {
+        let kind_of = |port: &Port| naming::control_name(port.name()).filter(|_| port.width() == 1);
+        let counts = inputs.iter().filter_map(|port| kind_of(port)).counts();
+        if counts.is_empty() {
+            return inputs;
+        }
+        let observed = self.netlist.fanin_cone(self.netlist.output_nets());
+        inputs.retain(|port| match kind_of(port) {
+            Some(kind) if counts[&kind] >= 3 => true,
+            Some(ControlName::Reset) if self.netlist.clock().is_some() => false,
+            Some(_) => observed.has(port.nets()[0]),
+            None => true,
+        });
+        inputs
     }
 
     fn mapped_replicas(&self, n: usize) -> Result<Vec<Signal>> {

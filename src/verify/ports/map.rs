@@ -3,7 +3,9 @@
 use itertools::Itertools;
 
 use super::Signal;
+use crate::assumption::{Assumption, AssumptionKind};
 use crate::cells::Role;
+use crate::error::list;
 use crate::keyword::same_word;
 use crate::{Error, Flag, Netlist, Port, Result};
 
@@ -21,15 +23,37 @@ const ALL_REPLICAS: &str = "x";
 #[must_use]
 pub struct PortMap {
     entries: Vec<(String, String)>,
+    ignored: Vec<String>,
+    pub(crate) reset: Option<String>,
+    pub(crate) copies: Vec<Vec<String>>,
 }
 
 /// A map with its ports looked up.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Mapped {
     /// None for an output that is to stay unchecked.
     pub roles: Vec<(Role, Option<Signal>)>,
     /// One port that holds all replicas.
     pub packed: Option<Port>,
+    /// The outputs that are left out on request.
+    pub ignored: Vec<Signal>,
+}
+
+impl Mapped {
+    pub fn has_replicas(&self) -> bool {
+        self.packed.is_some() || self.roles.iter().any(|(role, _)| matches!(role, Role::Replica(_)))
+    }
+
+    pub fn has(&self, role: Role) -> bool {
+        self.roles.iter().any(|(own, _)| *own == role)
+    }
+}
+
+/// What leaving some outputs out on request assumes.
+pub(crate) fn ignored_assumption(outputs: &[String]) -> Option<Assumption> {
+    let text = format!("what these outputs do does not matter: {}", list(outputs));
+    (!outputs.is_empty())
+        .then(|| Assumption::given(AssumptionKind::UncheckedOutput, text).about(outputs))
 }
 
 impl PortMap {
@@ -39,6 +63,24 @@ impl PortMap {
     /// active low. An output role with an empty text is left unchecked.
     pub fn with(mut self, role: impl Into<String>, ports: impl Into<String>) -> Self {
         self.entries.push((role.into(), ports.into()));
+        self
+    }
+
+    /// Leaves an output, or a field of one, unchecked.
+    pub fn ignore(mut self, output: impl Into<String>) -> Self {
+        self.ignored.push(output.into());
+        self
+    }
+
+    /// Names the reset. Registers start anywhere, and the claim is about the cycles after this
+    /// input has reset them. `!` in front makes it active low.
+    pub fn reset(self, input: impl Into<String>) -> Self {
+        Self { reset: Some(input.into()), ..self }
+    }
+
+    /// Says that some inputs carry the same value. The first declared then stands for all.
+    pub fn copies(mut self, inputs: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.copies.push(inputs.into_iter().map(Into::into).collect());
         self
     }
 
@@ -65,6 +107,16 @@ impl PortMap {
         {
             return Err(Error::new(format!("the role `{role}` is mapped twice"))
                 .with_help("give each role once"));
+        }
+        for text in &self.ignored {
+            let ignored = Signal::parse(text, netlist.outputs(), "output")?;
+            let mut outputs = mapped.roles.iter().filter(|(role, _)| !role.is_input());
+            if outputs.any(|(_, signal)| signal.as_ref().is_some_and(|own| own.overlaps(&ignored)))
+            {
+                return Err(Error::new(format!("`{text}` is both mapped and ignored"))
+                    .with_help("leave it out of one of the two"));
+            }
+            mapped.ignored.push(ignored);
         }
         Ok(mapped)
     }

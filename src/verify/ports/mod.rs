@@ -11,13 +11,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 pub use map::PortMap;
+pub(super) use map::{Mapped, ignored_assumption};
 pub(super) use replicas::Layout;
 pub(crate) use signal::Signal;
 
-use super::controls::HeldControl;
 use crate::cells::{Role, Spec};
-use crate::netlist::Net;
-use crate::{CellOptions, Netlist, Port, Result};
+use crate::{Netlist, Port, Result};
 
 #[derive(Debug, Clone)]
 pub(super) struct Binding {
@@ -43,52 +42,35 @@ impl Binding {
         })
     }
 
-    pub fn inputs_without_role(&self, netlist: &Netlist, held: &[HeldControl]) -> Vec<String> {
-        let used: FxHashSet<Net> = self
-            .inputs
-            .iter()
-            .flat_map(Signal::nets)
-            .chain(held.iter().map(|held| held.net))
-            .collect();
-        leftovers(netlist.inputs(), |port, bit| used.contains(&port.nets()[bit]))
+    pub fn replicas(&self) -> &[Signal] {
+        &self.inputs[..self.spec.n]
     }
 
-    pub fn outputs_without_role(&self, netlist: &Netlist) -> Vec<String> {
-        let pins = self.outputs.iter().flat_map(|(_, signal)| &signal.pins);
-        let used: FxHashSet<(&str, usize)> = pins.map(|pin| (&*pin.port, pin.bit)).collect();
-        leftovers(netlist.outputs(), |port, bit| used.contains(&(port.name(), bit)))
+    pub fn result(&self) -> Option<&Signal> {
+        self.outputs.first().filter(|(role, _)| *role == Role::Result).map(|(_, signal)| signal)
     }
 }
 
-/// Of a netlist that is taken as a cell. Only a voter has replicas.
-pub(crate) fn replicas_and_flags(
-    netlist: &Netlist,
-    cell: &CellOptions,
-    map: &PortMap,
-) -> Result<(Vec<Signal>, Vec<Signal>)> {
-    let Binding { spec, mut inputs, outputs } =
-        Binding::infer(netlist, cell, map, &super::controls::find(netlist))?;
-    inputs.truncate(if spec.kind.is_voter() { spec.n } else { 0 });
-    Ok((
-        inputs,
-        outputs
-            .into_iter()
-            .filter(|(role, _)| *role != Role::Result)
-            .map(|(_, flag)| flag)
-            .collect(),
-    ))
-}
-
-/// The ports that are unused, and the unused bits of the others.
-fn leftovers(ports: &[Port], is_used: impl Fn(&Port, usize) -> bool) -> Vec<String> {
-    let unused = |port: &Port| {
-        let bits = (0..port.width()).filter(|&bit| !is_used(port, bit)).collect_vec();
-        match bits.len() == port.width() {
-            true => vec![port.name().to_owned()],
-            false => bits.into_iter().map(|bit| port.bit_name(bit)).collect(),
+/// The ports, fields or single bits that none of `used` has.
+pub(super) fn leftovers<'a>(
+    ports: &[Port],
+    used: impl IntoIterator<Item = &'a Signal>,
+) -> Vec<String> {
+    let pins = used.into_iter().flat_map(|signal| &signal.pins);
+    let used: FxHashSet<(&str, usize)> = pins.map(|pin| (&*pin.port, pin.bit)).collect();
+    let mut names = Vec::new();
+    for port in ports {
+        for part in Signal::of_fields(port) {
+            let bits = part.pins.iter().map(|pin| pin.bit);
+            let unused = bits.filter(|&bit| !used.contains(&(port.name(), bit))).collect_vec();
+            if unused.len() == part.width() {
+                names.push(part.text);
+            } else {
+                names.extend(unused.into_iter().map(|bit| port.bit_name(bit)));
+            }
         }
-    };
-    ports.iter().flat_map(unused).collect()
+    }
+    names
 }
 
 /// As `--map` would say it, with the middle of a long list of replicas left out.

@@ -56,6 +56,24 @@ impl Signal {
         }
     }
 
+    /// Each field of a record, or else the whole port.
+    pub fn of_fields(port: &Port) -> Vec<Self> {
+        if port.fields().is_empty() {
+            return vec![Self::of_port(port)];
+        }
+        let mut signals = Vec::new();
+        for field in port.fields() {
+            let mut signal = Self::of_bits(port, field.bits.clone());
+            signal.text = format!("{}.{}", port.name(), field.name);
+            let part = Arc::<str>::from(signal.text.as_str());
+            for pin in &mut signal.pins {
+                pin.part = part.clone();
+            }
+            signals.push(Self { is_ascending: false, ..signal });
+        }
+        signals
+    }
+
     /// The first part takes the lowest bits.
     pub fn joined(mut parts: Vec<Self>) -> Self {
         if parts.len() == 1 {
@@ -69,13 +87,18 @@ impl Signal {
         }
     }
 
-    /// Reads `port`, `port[3]` or `port[7:4]`, with `!` or `~` in front for active low.
+    /// Reads `port`, `port.field`, `port[3]` or `port[7:4]`, with `!` or `~` in front for active low.
     pub fn parse(text: &str, ports: &[Port], direction: &str) -> Result<Self> {
         let text = text.trim();
         if let Some(rest) = text.strip_prefix(['!', '~']) {
             return Ok(
                 Self::parse(rest.trim_start_matches(['!', '~']), ports, direction)?.inverted()
             );
+        }
+        let records = ports.iter().filter(|port| !port.fields().is_empty());
+        let mut fields = records.flat_map(Self::of_fields);
+        if let Some(field) = fields.find(|field| field.text.eq_ignore_ascii_case(text)) {
+            return Ok(field);
         }
         let find = |name: &str| {
             Port::find(ports, direction, name.trim_start_matches('\\')).map(|index| &ports[index])
@@ -116,6 +139,17 @@ impl Signal {
 
     pub fn nets(&self) -> impl Iterator<Item = Net> + Clone {
         self.pins.iter().map(|pin| pin.net)
+    }
+
+    /// Whether the two have a bit of some port in common.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let mut ports = self.pins.iter().map(|pin| &pin.port).dedup();
+        if !ports.any(|port| other.pins.iter().any(|pin| pin.port == *port)) {
+            return false;
+        }
+        let own: rustc_hash::FxHashSet<_> =
+            self.pins.iter().map(|pin| (&pin.port, pin.bit)).collect();
+        other.pins.iter().any(|pin| own.contains(&(&pin.port, pin.bit)))
     }
 
     /// What the ports show when the signal has `value`.

@@ -104,6 +104,8 @@ fn an_output_without_a_role_is_listed_and_stops_a_strict_pass() {
     assert_eq!(inferred(&report), ["unchecked-output"]);
     assert_eq!(report["unchecked"][0], "more");
     folder.outvote("check dut.bench --as spare-glue --strict").exits(3).prints("`more`");
+    folder.outvote("check dut.bench --as spare-glue --strict --ignore more").exits(0);
+    folder.outvote("check dut.bench --as spare-glue --ignore y").refuses(&["without a role"]);
 }
 
 #[test]

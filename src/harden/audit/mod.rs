@@ -1,0 +1,220 @@
+//! Finds the redundancy that synthesis removed, and what else it changed.
+
+mod behaviour;
+mod logic;
+mod merged;
+mod values;
+
+use std::fmt;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+pub use merged::MergedGroup;
+pub(crate) use merged::{Merges, merges};
+
+use crate::assumption::{AssumptionKind, Grounds};
+use crate::error::{counted, list};
+use crate::faults::{Campaign, FaultClass, FaultModel, FaultOptions};
+use crate::naming;
+use crate::netlist::Netlist;
+use crate::verify::{Property, Verdict};
+use crate::{Options, Result};
+
+/// What is left of a design's redundancy. It prints as the command line shows it.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+#[must_use]
+pub struct Audit {
+    /// A failure if anything is unprotected or merged, or if the netlist differs from its source.
+    pub verdict: Verdict,
+    /// The flip-flops of the netlist.
+    pub flip_flops: usize,
+    /// Those whose upset can corrupt data with no flag raised.
+    pub unprotected: Vec<String>,
+    /// Those for which that was not settled.
+    pub undecided: Vec<String>,
+    /// Flip-flops of the source that are always equal, or gates whose faults it masks, where one
+    /// fault in the netlist now does harm.
+    pub merged_replicas: Vec<MergedGroup>,
+    /// Voters of the source that each fed one replica or one copy of an output, and now are one.
+    pub merged_voters: Vec<MergedGroup>,
+    /// Whether the netlist behaves as its source does, if there is one and that was settled.
+    pub behaviour: Option<Property>,
+    /// What helps to read the result.
+    pub notes: Vec<String>,
+    /// What the verdict rests on.
+    #[serde(flatten)]
+    pub grounds: Grounds,
+    #[serde(skip)]
+    is_held_back: bool,
+}
+
+/// Audits a netlist from after synthesis. With its `source`, it also finds what was merged, and
+/// whether the two still behave alike. `faults` gives the flags, the copies, the reset and any sites
+/// to leave out; its model is taken to be upsets.
+pub fn audit(
+    netlist: &Netlist,
+    source: Option<&Netlist>,
+    faults: &FaultOptions,
+    options: &Options,
+) -> Result<Audit> {
+    let options = &options.pinned();
+    let mut faults = faults.clone().with_model(FaultModel::Upset).follow_upsets(false);
+    let guessed = copies_like_the_clocks(netlist, &faults.copies);
+    faults.copies.extend(guessed.iter().cloned());
+    let mut audit = Audit::of_upsets(netlist, &faults, options)?;
+    for assumption in &mut audit.grounds.assumptions {
+        let is_guessed = guessed.iter().any(|group| *group == assumption.ports);
+        assumption.inferred |= assumption.kind == AssumptionKind::Copies && is_guessed;
+    }
+    let mut is_complete = audit.undecided.is_empty();
+    match source {
+        Some(source) => is_complete &= audit.compare(source, netlist, &faults, options)?,
+        None => audit.notes.push(
+            "Only upsets of flip-flops are tried; `--source` also finds merged logic.".to_owned(),
+        ),
+    }
+    let differs = audit.behaviour.as_ref().is_some_and(|own| own.verdict == Verdict::Fail);
+    let is_merged = !audit.merged_replicas.is_empty() || !audit.merged_voters.is_empty();
+    let found = match () {
+        () if differs || !audit.unprotected.is_empty() => Verdict::Fail,
+        // What a search that was cut short did not find again may be there all the same.
+        () if is_merged && !options.remaining().is_zero() => Verdict::Fail,
+        () if is_complete && !is_merged => Verdict::Pass,
+        () => Verdict::Undecided,
+    };
+    audit.verdict = found.resting_on(&audit.grounds, options);
+    audit.is_held_back = audit.verdict != found;
+    Ok(audit)
+}
+
+/// Where the clocks are `clkA`, `clkB` and `clkC`, so that the whole design is triplicated, `enA`,
+/// `enB` and `enC` are copies too.
+fn copies_like_the_clocks(netlist: &Netlist, given: &[Vec<String>]) -> Vec<Vec<String>> {
+    let groups =
+        netlist.grounds().assumptions.iter().filter(|own| own.kind == AssumptionKind::Copies);
+    let clocks = groups.flat_map(|own| &own.ports).map(String::as_str).collect_vec();
+    let tags = naming::series(&clocks).into_iter().map(|series| series.tags).collect_vec();
+    let names = netlist.inputs().iter().map(|port| port.name()).collect_vec();
+    let mut found: Vec<Vec<String>> = Vec::new();
+    for series in naming::series(&names).into_iter().filter(|series| tags.contains(&series.tags)) {
+        let ports = series.members.iter().map(|&member| &netlist.inputs()[member]);
+        let is_known = |name: &str| {
+            given.iter().chain(&found).flatten().any(|own| own.eq_ignore_ascii_case(name))
+        };
+        if ports.clone().map(|port| port.width()).all_equal()
+            && !ports.clone().any(|port| is_known(port.name()))
+        {
+            found.push(ports.map(|port| port.name().to_owned()).collect());
+        }
+    }
+    found
+}
+
+impl Audit {
+    fn of_upsets(netlist: &Netlist, faults: &FaultOptions, options: &Options) -> Result<Self> {
+        let campaign = Campaign::new(netlist, faults)?;
+        let report = netlist.clock().map(|_| campaign.run(options)).transpose()?;
+        let sites = |class| {
+            let results = report.iter().flat_map(|report| &report.results);
+            results
+                .filter(|result| result.class == class)
+                .map(|result| result.sites.join(", "))
+                .collect_vec()
+        };
+        let (unprotected, undecided) = (sites(FaultClass::Silent), sites(FaultClass::Undecided));
+        let mut notes = Vec::from_iter(report.as_ref().and_then(|_| campaign.flag_note()));
+        if !unprotected.is_empty() && faults.copies.is_empty() {
+            notes.extend(copies_hint(netlist));
+        }
+        Ok(Self {
+            verdict: Verdict::Undecided,
+            flip_flops: netlist.flip_flops().count(),
+            unprotected,
+            undecided,
+            merged_replicas: Vec::new(),
+            merged_voters: Vec::new(),
+            behaviour: None,
+            notes,
+            grounds: report.map_or_else(|| campaign.grounds().clone(), |report| report.grounds),
+            is_held_back: false,
+        })
+    }
+
+    /// Returns whether the search for merged parts was finished.
+    fn compare(
+        &mut self,
+        source: &Netlist,
+        netlist: &Netlist,
+        faults: &FaultOptions,
+        options: &Options,
+    ) -> Result<bool> {
+        let budget = options.start()?;
+        self.grounds.include(source.grounds());
+        let comparison = behaviour::compare(source, netlist, faults.reset.as_deref(), options)?;
+        self.behaviour = comparison.property;
+        for assumption in comparison.assumptions {
+            self.grounds.assume(assumption);
+        }
+        let [mut source, mut netlist] = comparison.started;
+        for group in &faults.copies {
+            for own in [&mut source, &mut netlist] {
+                let ports = group.iter().filter_map(|name| own.find_input(name).ok());
+                let ports = ports.map(|index| own.inputs()[index].name().to_owned()).collect_vec();
+                own.join_inputs(&ports);
+            }
+        }
+        let mut found = merges(&source, &netlist, faults, &budget)?;
+        // Recoded or retimed flip-flops are not found again, but if every upset is masked they are there.
+        let is_equal = self.behaviour.as_ref().is_some_and(|own| own.verdict == Verdict::Pass);
+        if is_equal
+            && self.unprotected.is_empty()
+            && self.undecided.is_empty()
+            && faults.except.is_empty()
+        {
+            found.lost_registers.clear();
+        }
+        self.merged_replicas = [found.lost_registers, found.replicas].concat();
+        self.merged_voters = found.voters;
+        if found.open_gates > 0 {
+            let gates = counted(found.open_gates, "gate");
+            self.notes.push(format!("For {gates}, it was not settled whether a fault is masked."));
+        }
+        Ok(found.open_gates == 0 && !budget.is_spent())
+    }
+}
+
+fn copies_hint(netlist: &Netlist) -> Option<String> {
+    let names = netlist.inputs().iter().map(|port| port.name()).collect_vec();
+    let series = naming::series(&names).into_iter().find(|series| !series.stem.is_empty())?;
+    let group = series.members.iter().map(|&member| names[member]).join(",");
+    Some(format!("Each input is free. If some are copies, say so, as in `--copies {group}`."))
+}
+
+impl fmt::Display for Audit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let flip_flops = counted(self.flip_flops, "flip-flop");
+        writeln!(f, "{flip_flops}, of which {} unprotected", self.unprotected.len())?;
+        for (finding, names) in [("unprotected", &self.unprotected), ("undecided", &self.undecided)]
+        {
+            for name in names {
+                writeln!(f, "  {finding}: {name}")?;
+            }
+        }
+        for (what, groups) in [("replicas", &self.merged_replicas), ("voters", &self.merged_voters)]
+        {
+            for group in groups {
+                writeln!(f, "  merged {what}: {}; {} left", list(&group.names), group.left)?;
+            }
+        }
+        if let Some(behaviour) = &self.behaviour {
+            writeln!(f, "{behaviour}")?;
+        }
+        for note in &self.notes {
+            writeln!(f, "  {note}")?;
+        }
+        write!(f, "{}{}", self.grounds, self.grounds.objection(self.is_held_back))?;
+        write!(f, "verdict: {}", self.verdict)
+    }
+}

@@ -1,0 +1,160 @@
+//! Carries a plan out, and keeps the list of what its proofs held fixed.
+
+use itertools::Itertools;
+
+use super::checker::{Checker, Choices, Duty};
+use super::flags::NamedFlag;
+use crate::Result;
+use crate::assumption::{Assumption, AssumptionKind, Grounds};
+use crate::error::{counted, list};
+use crate::netlist::Netlist;
+use crate::options::Budget;
+use crate::verify::controls::{self, HeldControl};
+use crate::verify::ports::{Binding, Signal};
+use crate::verify::report::{Property, Verdict};
+use crate::verify::start::{self, Reset};
+use crate::verify::timeline::Latencies;
+use crate::verify::unknowns::{self, XMasking};
+
+pub(super) struct Examination<'a> {
+    netlist: &'a Netlist,
+    reset: Option<&'a Reset>,
+    budget: &'a Budget,
+    pub properties: Vec<Property>,
+    /// The outputs that some property speaks of.
+    pub examined: Vec<Signal>,
+    /// Every control that was held for some output.
+    pub held: Vec<HeldControl>,
+    pub grounds: Grounds,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Examination<'a> {
+    pub fn new(netlist: &'a Netlist, reset: Option<&'a Reset>, budget: &'a Budget) -> Self {
+        let (properties, examined, held, grounds, warnings) = Default::default();
+        Self { netlist, reset, budget, properties, examined, held, grounds, warnings }
+    }
+
+    /// The reset that was given, and the controls of the output's own registers.
+    fn controls_of(&self, binding: &Binding, output: &Signal) -> Vec<HeldControl> {
+        let given = self.reset.iter().map(|reset| reset.control.inverted()).collect();
+        controls::of_path(self.netlist, &binding.inputs, output, given)
+    }
+
+    fn checker<'b>(&'b self, binding: &'b Binding, held: &'b [HeldControl]) -> Checker<'b> {
+        Checker::new(self.netlist, binding, held, Choices::Free, self.budget).after(self.reset)
+    }
+
+    /// The properties of the first vote are called after their roles, and the others after their outputs.
+    pub fn vote(&mut self, binding: &Binding) -> Result<()> {
+        let is_first = self.properties.is_empty();
+        let held =
+            binding.outputs.iter().map(|(_, own)| self.controls_of(binding, own)).collect_vec();
+        let mut properties = Vec::new();
+        if held.iter().all_equal() {
+            properties = self.checker(binding, &held[0]).properties()?;
+        } else {
+            for (index, held) in held.iter().enumerate() {
+                properties.push(self.checker(binding, held).property(index)?);
+            }
+        }
+        for (index, mut property) in properties.into_iter().enumerate() {
+            let signal = &binding.outputs[index].1;
+            if !is_first {
+                let replicas = binding.replicas().iter().map(|own| &own.text).collect_vec();
+                property.name.clone_from(&signal.text);
+                property.statement += &format!(", which here are {}", list(&replicas));
+            }
+            self.record(property, binding, signal, &held[index]);
+        }
+        Ok(())
+    }
+
+    pub fn flag(&mut self, flag: &NamedFlag) -> Result<()> {
+        let (binding, held) = (&flag.binding, self.controls_of(&flag.binding, &flag.signal));
+        let Some(trial) = flag.trial(self.netlist, &held, self.budget)? else { return Ok(()) };
+        let mut best: Option<(Property, Duty)> = None;
+        for duty in trial.duties {
+            let checker = self.checker(binding, &held).with_output(&trial.signal, duty.clone());
+            let property = checker.property(binding.outputs.len())?;
+            let is_proved = property.verdict == Verdict::Pass;
+            if best.as_ref().is_none_or(|(known, _)| property.verdict < known.verdict) {
+                best = Some((property, duty));
+            }
+            if is_proved {
+                break;
+            }
+        }
+        let Some((property, duty)) = best else { return Ok(()) };
+        if property.verdict == Verdict::Pass && matches!(duty, Duty::RisesOn(_)) {
+            let name = trial.signal.text.replace('!', "");
+            let text =
+                format!("`{name}` may also be raised at other times; when it falls is not checked");
+            self.grounds
+                .assume(Assumption::inferred(AssumptionKind::UncheckedOutput, text).about([name]));
+        }
+        if property.verdict == Verdict::Pass || trial.is_binding {
+            self.record(property, binding, &trial.signal, &held);
+        }
+        Ok(())
+    }
+
+    pub fn x_masking(&self, binding: &Binding) -> Option<XMasking> {
+        let held = self.controls_of(binding, binding.result()?);
+        unknowns::masking(&self.checker(binding, &held))
+    }
+
+    fn record(
+        &mut self,
+        property: Property,
+        binding: &Binding,
+        signal: &Signal,
+        held: &[HeldControl],
+    ) {
+        self.properties.push(property);
+        self.examined.push(signal.clone());
+        for control in held {
+            let is_given = self.reset.is_some_and(|reset| reset.control.net == control.net);
+            self.grounds.assume(control.assumption(!is_given));
+            if !self.held.contains(control) {
+                self.warnings.extend(control.warning().filter(|_| !is_given));
+                self.held.push(control.clone());
+            }
+        }
+        if self.netlist.clock().is_some() {
+            self.note_synchroniser(signal, held);
+            self.note_lateness(binding, signal);
+        }
+    }
+
+    /// A proof starts once the flip-flops that only carry a reset have let go of it.
+    fn note_synchroniser(&mut self, signal: &Signal, held: &[HeldControl]) {
+        let cone = self.netlist.fanin_cone(signal.nets());
+        let flip_flops = self.netlist.flip_flops().zip(controls::after_reset(self.netlist, held));
+        let carriers = flip_flops.filter(|((net, _), value)| value.is_some() && cone.has(*net));
+        let names =
+            start::register_names(self.netlist, &carriers.map(|((net, _), _)| net).collect_vec());
+        if !names.is_empty() {
+            let text = format!("the reset has passed through {}", list(&names));
+            let passed = Assumption::given(AssumptionKind::Reset, text);
+            self.grounds.assume(Assumption { inferred: self.reset.is_none(), ..passed });
+        }
+    }
+
+    /// Each output is checked at its own latency, so two that belong together can be right and still apart.
+    fn note_lateness(&mut self, binding: &Binding, signal: &Signal) {
+        let Some(result) = binding.result() else { return };
+        let latencies = Latencies::new(self.netlist, &binding.inputs);
+        let (flag_latency, data_latency) = (latencies.of(signal), latencies.of(result));
+        if flag_latency != data_latency && latencies.reaches(signal) {
+            let apart = flag_latency.abs_diff(data_latency);
+            let order = if flag_latency < data_latency { "before" } else { "after" };
+            self.warnings.push(format!(
+                "the flag `{}` and the data `{}` are {} apart: the flag comes {order} the word that it is about",
+                signal.text.replace('!', ""),
+                result.text,
+                if apart == 1 { "a cycle".to_owned() } else { counted(apart, "cycle") },
+            ));
+        }
+    }
+}
