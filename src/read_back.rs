@@ -37,9 +37,15 @@ pub(crate) fn read_back(
     let scratch = Scratch::new()?;
     let file = scratch.path().join(format!("written.{}", language.extension()));
     std::fs::write(&file, content).map_err(|cause| Error::io("write the file", &file, &cause))?;
-    let netlist = read(&[file], &ReadOptions::default().timeout(timeout)).map_err(|error| {
-        Error::new(format!("the {language} of `{top}` does not read back: {}", error.message()))
-            .with_help(error.help().unwrap_or("this is a fault in outvote, not in the design"))
-    })?;
+    let mut netlist =
+        read(&[&file], &ReadOptions::default().timeout(timeout)).map_err(|error| {
+            Error::new(format!("the {language} of `{top}` does not read back: {}", error.message()))
+                .with_help(error.help().unwrap_or("this is a fault in outvote, not in the design"))
+        })?;
+    // The scratch folder is gone by the time that anyone reads a warning.
+    let shown = format!("{top}.{}", language.extension());
+    for assumption in &mut netlist.grounds.assumptions {
+        assumption.text = assumption.text.replace(&file.display().to_string(), &shown);
+    }
     Ok(ReadBack::Read(Box::new(netlist)))
 }

@@ -217,7 +217,8 @@ fn masking(results: &[FaultResult], flushes: bool) -> Property {
 fn flagging(results: &[FaultResult]) -> Property {
     let count = |class| results.iter().filter(|result| result.class == class).count();
     let flagged = count(FaultClass::Corrected) + count(FaultClass::Detected);
-    let verdict = match (flagged, count(FaultClass::Undecided)) {
+    // An upset that is silent in one cycle may still raise a flag in another.
+    let verdict = match (flagged, count(FaultClass::Undecided) + count(FaultClass::Silent)) {
         (0, 0) => Verdict::Fail,
         (0, _) => Verdict::Undecided,
         _ => Verdict::Pass,

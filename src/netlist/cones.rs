@@ -1,6 +1,6 @@
 //! What a net can affect, and what can affect it.
 
-use super::{Net, Netlist};
+use super::{Net, Netlist, Node};
 
 /// Some nets of one netlist.
 #[derive(Debug, Clone)]
@@ -16,6 +16,21 @@ impl Netlist {
     /// The nets that can affect `roots` in this cycle or a later one, and the roots themselves.
     pub(crate) fn fanin_cone(&self, roots: impl IntoIterator<Item = Net>) -> NetSet {
         self.reached(roots, |net| self.node(net).pins())
+    }
+
+    /// The nets that can affect `roots` without a clock edge, and the roots themselves.
+    pub(crate) fn same_cycle_cone(&self, roots: impl IntoIterator<Item = Net>) -> NetSet {
+        self.reached(roots, |net| self.node(net).same_cycle_inputs().iter().copied())
+    }
+
+    /// The net behind any chain of buffers and inverters that ends in `net`.
+    pub(crate) fn unbuffered(&self, mut net: Net) -> Net {
+        while let Node::Gate(gate) = self.node(net)
+            && let [only] = gate.inputs[..]
+        {
+            net = only;
+        }
+        net
     }
 
     /// The nets that `roots` can affect in this cycle or a later one, and the roots themselves.

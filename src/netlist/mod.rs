@@ -179,6 +179,13 @@ impl Netlist {
         self.clock.as_ref()
     }
 
+    /// A netlist without flip-flops stays without a clock.
+    pub(crate) fn replace_clock(&mut self, clock: &Clock) {
+        if self.clock.is_some() {
+            self.clock = Some(clock.clone());
+        }
+    }
+
     pub(crate) fn net_count(&self) -> usize {
         self.nodes.len()
     }

@@ -2,21 +2,21 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Label, Net, Netlist, Node};
+use super::{Net, Netlist, Node};
 
 impl Netlist {
     /// The same netlist, in which every gate and flip-flop of one instance may give anything.
     pub(crate) fn with_undefined(&self, instance: &str) -> crate::Result<Self> {
         let (mut broken, path) = (self.clone(), format!("{instance}."));
-        let is_inside = |label: &Label| self.scope_paths[label.scope.0 as usize].starts_with(&path);
-        let inside =
-            broken.nodes.iter_mut().zip(&self.labels).filter(|(_, label)| is_inside(label));
-        let count = inside.map(|(node, _)| *node = Node::Undefined).count();
-        if count == 0 {
-            Err(crate::Error::new(format!("`{}` has no instance `{instance}`", self.name)))
-        } else {
-            Ok(broken)
+        if !self.scope_paths.contains(&path) {
+            return Err(crate::Error::new(format!("`{}` has no instance `{instance}`", self.name)));
         }
+        for (node, label) in broken.nodes.iter_mut().zip(&self.labels) {
+            if self.scope_paths[label.scope.0 as usize].starts_with(&path) {
+                *node = Node::Undefined;
+            }
+        }
+        Ok(broken)
     }
 
     /// The net's name in the source, with its instance path.

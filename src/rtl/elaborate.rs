@@ -33,7 +33,11 @@ impl Module {
                 _ => draft.add_output(&port.name, wires, numbering),
             }
         }
-        draft.finish(&self.name, Unread::Keep)
+        let mut netlist = draft.finish(&self.name, Unread::Keep)?;
+        if let Some(clock) = &self.clock {
+            netlist.replace_clock(clock);
+        }
+        Ok(netlist)
     }
 
     /// Roughly the number of wires that elaboration makes.

@@ -102,11 +102,12 @@ fn the_commands_in_the_docs_run() {
     let mut commands = 0;
     for page in pages.chain([format!("{root}/README.md").into()]) {
         let (folder, text) = (Folder::new(), std::fs::read_to_string(&page).unwrap());
+        let text = text.replace("\\\n", "").replace('\'', "");
         for command in text.lines().filter_map(|line| line.strip_prefix("$ outvote ")) {
             let is_shipped =
                 |word: &str| word.starts_with("examples/") || word.starts_with("tests/");
             let words: Vec<String> = command
-                .split(' ')
+                .split_whitespace()
                 .map(
                     |word| {
                         if is_shipped(word) { format!("{root}/{word}") } else { word.to_owned() }

@@ -27,8 +27,9 @@ fn an_ambiguity_lists_the_candidates_and_the_map() {
     let (ports, body) = ("input a, b, c, output p, q", format!("assign p = a; assign q = {VOTE};"));
     check(ports, &body, "majority").refuses(&["`y` could be any of `p`, `q`", "--map y=p"]);
     check(ports, &body, "majority --map y=q").exits(0).prints("Not checked: `p`");
-    check("input a, b, c, input [2:0] d, output y", "assign y = a;", "majority")
-        .refuses(&["--map x=a,b,c", "--map x=d --width 1"]);
+    let ports = "input a, b, c, input [2:0] d, output y";
+    check(ports, "assign y = 0;", "majority").refuses(&["--map x=a,b,c", "--map x=d --width 1"]);
+    check(ports, &format!("assign y = {VOTE};"), "majority").exits(0).prints("x1=a x2=b x3=c");
 }
 
 #[test]

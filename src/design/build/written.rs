@@ -80,7 +80,10 @@ fn examine(proved: &Netlist, text: &Text, options: &Options) -> Result<Finding> 
         Err(error) => Err(error),
     };
     let (property, grounds) = match compared {
-        Ok(Report { properties, grounds, .. }) => {
+        Ok(Report { properties, mut grounds, .. }) => {
+            if text.language == Language::Bench {
+                blame_start_on_format(&mut grounds, &file);
+            }
             let worst = properties.into_iter().max_by_key(|property| property.verdict);
             (Property { name, statement, ..worst.expect("a comparison has a property") }, grounds)
         }
@@ -91,6 +94,17 @@ fn examine(proved: &Netlist, text: &Text, options: &Options) -> Result<Finding> 
         }
     };
     Ok(Finding::Judged(Box::new(property), grounds))
+}
+
+/// Whoever asks for a `.bench` file has chosen a format that holds no initial values.
+fn blame_start_on_format(grounds: &mut Grounds, file: &str) {
+    for assumption in &mut grounds.assumptions {
+        if assumption.kind == AssumptionKind::StartState {
+            let text =
+                format!("the flip-flops of `{file}` start at 0, which that format cannot say");
+            *assumption = Assumption::given(AssumptionKind::StartState, text);
+        }
+    }
 }
 
 #[cfg(test)]

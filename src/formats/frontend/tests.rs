@@ -65,7 +65,7 @@ fn vhdl_gives_the_header_and_the_fields() {
         use work.p.all; entity v is
         generic (W : natural := 4; B : boolean := true; T : string := \"ab\"; U : bit_vector(1 downto 0) := \"10\"; L : bit := '1');
         port (y : out outer; clk, a : in bit; z : out row); end;
-        architecture r of v is begin y.v <= a when rising_edge(clk); y.i <= (a & a, true); z <= (others => (\"01\", a = '1')); end;";
+        architecture r of v is begin y.v <= a when clk'event and clk = '1'; y.i <= (a & a, true); z <= (others => (\"01\", a = '1')); end;";
     let options = ReadOptions::default().parameter("W", "5");
     let Some(netlist) = read_text("v.vhd", source, &options) else { return };
     assert_eq!(netlist.header().ports, ["y.v", "y.i", "clk", "a", "z"]);

@@ -39,7 +39,7 @@ const HARMLESS_IN_GHDL: &[&str] = &[
     r"is never assigned|no assignment for|is not bound|in default configuration of",
     // No 0 or 1 equals such a choice, except in a matching case, which is looked for apart.
     r"choice with .* is ignored",
-    r"unhandled attribute|attribute .* ignored",
+    r"unhandled attribute|attribute .* (ignored|is not kept in the netlist)",
     r"\[-W(hide|unused|pure|shared|specs|others|library|universal|port|parenthesis|body)\]",
     r"declaration of .* hides|must be a protected type|is never referenced",
     r"universal integer bound must be",

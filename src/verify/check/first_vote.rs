@@ -171,7 +171,9 @@ impl Request<'_> {
             );
         }
         // The replicas may be mapped, or packed into one port.
-        if choices.is_empty() {
+        if choices.iter().all(|(is_named, own)| !is_named && result.count_read(own.replicas()) == 0)
+        {
+            choices.clear();
             choices.extend(self.bind_vote(None, signal).ok().map(|binding| (false, binding)));
         }
         let rank = |(is_named, binding): &(bool, Binding)| {

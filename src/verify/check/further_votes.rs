@@ -142,7 +142,7 @@ impl Finder<'_> {
             return Ok(Some(binding));
         }
         // A module may well pass one of the first replicas on, beside their vote.
-        if read < if is_first { 2 } else { 1 } {
+        if read < if is_first { 2 } else { 1 } || self.is_step_to_first_result(&output.signal) {
             return Ok(None);
         }
         let held = controls::of_path(netlist, &binding.inputs, &output.signal, Vec::new());
@@ -152,6 +152,16 @@ impl Finder<'_> {
         });
         let needed = if reads_more { NEARER_THAN_A_MULTIPLEXER } else { NEARLY_A_VOTE };
         Ok((groups::likeness(netlist, &binding)? >= needed).then_some(binding))
+    }
+
+    /// A partial sum on a spare pin is nearly a vote too. What it gives the result is checked there.
+    fn is_step_to_first_result(&self, output: &Signal) -> bool {
+        let Some(result) = self.first.result() else { return false };
+        let netlist = self.request.netlist;
+        let cone = netlist.same_cycle_cone(result.nets());
+        let last_gates = result.nets().map(|net| netlist.unbuffered(net)).collect_vec();
+        let mut drivers = output.nets().map(|net| netlist.unbuffered(net));
+        drivers.all(|net| cone.has(net) && !last_gates.contains(&net))
     }
 
     /// None if the cell that was asked for cannot have these replicas and this result.

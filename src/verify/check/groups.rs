@@ -49,7 +49,10 @@ impl Family {
     }
 
     pub fn is_mentioned_in(&self, words: &[String]) -> bool {
-        !self.stem.is_empty() && self.stem.iter().all(|word| words.contains(word))
+        // The `r` of `addr_r1` stands for "replica", and an output has no need of it.
+        let has_word = self.stem.iter().any(|word| !is_tag(word));
+        let mut needed = self.stem.iter().filter(|word| !has_word || !is_tag(word));
+        !self.stem.is_empty() && needed.all(|word| words.contains(word))
     }
 }
 

@@ -194,7 +194,7 @@ fn a_simulation_that_stops_early_is_an_assumption() {
     folder
         .outvote("equiv v.vhd v.vhd")
         .exits(0)
-        .prints("stopped after 3 of 4 steps")
+        .prints("stopped after 2 of 4 steps")
         .prints("v.vhd:4");
 }
 

@@ -31,7 +31,7 @@ fn the_device_field_gives_the_functions_that_jedutil_gives_for_that_part() {
         let run = folder.outvote(&format!("equiv {part}.jed theirs.pds"));
         assert_eq!(run.status, Some(0), "{run:?}\n{listing}");
     }
-    for (a, b) in PARTS.into_iter().tuple_combinations() {
+    for [a, b] in PARTS.into_iter().array_combinations() {
         assert_ne!(folder.outvote(&format!("equiv {a}.jed {b}.jed")).status, Some(0), "{a} {b}");
     }
 }

@@ -26,7 +26,8 @@ impl Stimulus {
         let is_small = bits <= ALWAYS_EXHAUSTIVE_BITS
             || bits <= MAX_EXHAUSTIVE_BITS && 1 << bits <= affordable;
         if is_small && netlist.clock().is_none() {
-            let rows = (0..1 << bits).map(|row| Bits::new(row, bits).iter().collect());
+            // In Gray code each input also changes alone, which shows a gap in a sensitivity list.
+            let rows = (0..1 << bits).map(|row| Bits::new(row ^ row >> 1, bits).iter().collect());
             return Self { cycles: rows.collect(), is_exhaustive: true };
         }
         let length = affordable.clamp(MIN_CYCLES, MAX_CYCLES);

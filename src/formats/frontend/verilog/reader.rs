@@ -100,6 +100,7 @@ impl<'a> Sources<'a> {
         let mut netlist = import(design, top, self.stage.main(), locate, self.options)?;
         dead_undefined::remove(&mut netlist, self.options.timeout)?;
         netlist.set_parameters(interface.parameters.clone());
+        netlist.order_header(|port| interface.port_order.iter().position(|own| own == port));
         for (port, shape) in &interface.shapes {
             netlist.set_fields(port, shape.fields());
         }

@@ -6,6 +6,8 @@ use crate::netlist::{Field, Parameter, ParameterValue};
 #[derive(Debug, Default)]
 pub(super) struct Interface {
     pub parameters: Vec<Parameter>,
+    /// The ports as they were declared, if the netlist does not keep that order.
+    pub port_order: Vec<String>,
     /// By the name of the port.
     pub shapes: Vec<(String, Shape)>,
 }

@@ -66,9 +66,12 @@ pub(super) fn interface(tree: &str, top: &str) -> Option<Interface> {
     for symbol in &body.members {
         let (name, own_type) = (symbol.name.clone(), symbol.own_type.as_str().unwrap_or_default());
         match symbol.kind.as_str() {
-            "Port" => interface
-                .shapes
-                .extend(types.shape(&mut { own_type }, 0).map(|shape| (name, shape))),
+            "Port" => {
+                interface.port_order.push(name.clone());
+                interface
+                    .shapes
+                    .extend(types.shape(&mut { own_type }, 0).map(|shape| (name, shape)));
+            }
             "Parameter" | "TypeParameter" if !symbol.is_local => {
                 let printed = symbol.value.as_str().unwrap_or(own_type);
                 let value =

@@ -3,6 +3,8 @@
 //! The netlist has the parameters' values, and the syntax tree their order and types.
 
 use super::reader::Sources;
+use itertools::Itertools;
+
 use super::shape::{Interface, Shape, integral};
 use super::yosys_tree::Tree;
 use crate::formats::yosys::Design;
@@ -31,7 +33,10 @@ pub(super) fn interface(
         let value = scope.value(node).unwrap_or(ParameterValue::Other(String::new()));
         interface.parameters.push(Parameter { name: node.name().to_owned(), value });
     }
-    for port in module.children.iter().filter(|node| is_port(node)) {
+    // The netlist of Yosys 0.23 puts a port whose type has a name after all the others.
+    let ports = module.children.iter().filter(|node| is_port(node));
+    for port in ports.sorted_by_key(|port| port.port_number()) {
+        interface.port_order.push(port.name().to_owned());
         interface.shapes.extend(scope.shape(port, 0).map(|shape| (port.name().to_owned(), shape)));
     }
     interface

@@ -64,6 +64,11 @@ impl<'a> Tree<'a> {
         self.quoted(" bits='")
     }
 
+    /// The place of a port in its module's header, from 1.
+    pub fn port_number(&self) -> Option<usize> {
+        self.line.split(' ').find_map(|word| word.strip_prefix("port=")?.parse().ok())
+    }
+
     /// Whether it has a flag such as `signed` or `input`.
     pub fn has(&self, flag: &str) -> bool {
         self.line.split(' ').any(|word| word == flag)

@@ -86,7 +86,8 @@ impl Simulation<'_> {
             format!("GHDL's synthesis and its simulation give different values for {spot}");
         self.stage.in_main(Error::new(message)).with_help(
             "no verdict can be trusted. Look for a literal too wide for its vector, a `resize` that narrows a signed value, \
-             a comparison with 'H' or 'L', or a signal missing from a sensitivity list",
+             a comparison with 'H' or 'L', two variable indices in one name, a variable slice of an ascending vector, \
+             or a signal missing from a sensitivity list",
         )
     }
 }

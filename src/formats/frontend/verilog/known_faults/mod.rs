@@ -17,7 +17,7 @@ use declarations::Declarations;
 use selects::Hazard;
 
 /// Matches every source whose syntax tree may hold a known fault, a parameter or a struct.
-pub(super) const NEEDS_TREE: &str = r"\b(initial|always\w*|defparam|parameter|localparam|struct|for|int)\b|\b(reg|logic|bit|var)\b[^;()]*=";
+pub(super) const NEEDS_TREE: &str = r"\b(initial|always\w*|defparam|parameter|localparam|struct|typedef|for|int)\b|\b(reg|logic|bit|var)\b[^;()]*=";
 /// Matches a literal with an unknown digit.
 pub(super) const NEEDS_PROCESSES: &str = r"'[sS]?[bBoOdDhH]?\s*[0-9a-fA-F_]*[xXzZ?]";
 
