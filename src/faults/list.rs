@@ -40,7 +40,9 @@ impl<'a> Sites<'a> {
 
     /// The sets of each size from 1 to the order, the smallest first.
     pub fn sets(&self, options: &FaultOptions) -> Result<Vec<FaultSet>> {
-        let mut faults = self.filtered(self.faults(options.model), options)?;
+        let unfiltered = self.faults(options.model);
+        let has_sites = !unfiltered.is_empty();
+        let mut faults = self.filtered(unfiltered, options)?;
         if options.collapse {
             let leaders = self.leaders();
             let last_of_class =
@@ -68,12 +70,13 @@ impl<'a> Sites<'a> {
         let sets = sets.map(FaultSet::from_vec).filter(is_possible).collect_vec();
         if sets.last().is_none_or(|set| set.len() < options.order) {
             let help = match options.model {
-                FaultModel::Upset if faults.is_empty() => {
+                FaultModel::Upset if !has_sites => {
                     "the circuit has no flip-flops; try `--model flip`"
                 }
-                FaultModel::Lut if faults.is_empty() => {
+                FaultModel::Lut if !has_sites => {
                     "the circuit has no LUTs; map it to an FPGA family first"
                 }
+                _ if faults.is_empty() => "every site is left out; leave fewer out",
                 _ => "lower the order, or leave fewer sites out",
             };
             return Err(Error::new(format!(

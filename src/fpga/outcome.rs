@@ -137,7 +137,7 @@ impl FpgaBuild {
                 .object(Verdict::Undecided, "The time ran out before the audit ended.".into());
         }
         for (what, groups) in [("replicas", &replicas), ("voters", &voters)] {
-            for MergedGroup { names, left } in groups {
+            for MergedGroup { names, left, .. } in groups {
                 self.object(
                     Verdict::Fail,
                     format!("Synthesis merged the {what} {}; {left} left.", list(names)),

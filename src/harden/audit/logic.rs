@@ -12,6 +12,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::merged::ENOUGH_COPIES;
+use super::signatures::{Matcher, SameValues, Signatures};
 use super::values::Copies;
 use crate::Result;
 use crate::faults::{Campaign, Criticality, FaultModel, FaultOptions};
@@ -19,12 +20,6 @@ use crate::logic::{Graph, Lit};
 use crate::naming;
 use crate::netlist::{Net, Node};
 use crate::options::Budget;
-use crate::prove::{patterns, prove_never};
-
-const SIGNATURE_ROUNDS: usize = 8;
-
-/// Values that are nearly constant share a signature, and not all of those are worth a proof.
-const MAX_PROOFS_FOR_A_NET: usize = 8;
 
 pub(super) struct Finding {
     /// Of the source.
@@ -65,7 +60,8 @@ pub(super) fn exposed(
         [roles.voted.clone(), output_copies(source, netlist, &signatures, roles)].concat();
     let before = Campaign::new(source.netlist, &settings)?.criticality(&source.state, budget);
     let mut exposure = Exposure { open_gates: count_open(source, &before), ..Exposure::default() };
-    let protection = Protection::of(source, &before, graph);
+    let same = SameValues::of(source, graph, &signatures, budget);
+    let protection = Protection::of(source, &before, graph, &same);
     if protection.replicated.is_empty() && protection.guarded.is_empty() {
         return Ok(exposure);
     }
@@ -79,8 +75,12 @@ pub(super) fn exposed(
         known: values.into_group_map_by(|&node| signatures.of(Lit::of(node))),
         signatures,
     };
-    let alike =
-        netlist.gates().into_group_map_by(|&gate| matcher.signatures.of(netlist.frame.net(gate)));
+    let makers = netlist
+        .netlist
+        .nodes()
+        .filter(|(_, node)| !netlist.is_wire(node) || !matches!(node, Node::Gate(_)));
+    let makers = makers.map(|(net, _)| net);
+    let alike = makers.into_group_map_by(|&net| matcher.signatures.of(netlist.frame.net(net)));
     let mut reported = FxHashSet::default();
     let mut readings = Vec::new();
     for gate in netlist.gates().filter(|gate| after[gate.index()] == Criticality::Exposed) {
@@ -126,18 +126,13 @@ struct Protection {
 }
 
 impl Protection {
-    fn of(source: &Copies, criticality: &[Criticality], graph: &Graph) -> Self {
+    fn of(source: &Copies, criticality: &[Criticality], graph: &Graph, same: &SameValues) -> Self {
+        let value_of = |net: Net| same.first(source.frame.net(net).node());
         let is_masked = |gate: &Net| criticality[gate.index()] == Criticality::Masked;
         let mut uses: FxHashMap<usize, Use> = FxHashMap::default();
         for gate in source.gates() {
-            uses.entry(source.frame.net(gate).node()).or_default().makers.push(gate);
-            for value in source
-                .netlist
-                .node(gate)
-                .pins()
-                .iter()
-                .map(|&pin| source.frame.net(pin).node())
-                .unique()
+            uses.entry(value_of(gate)).or_default().makers.push(gate);
+            for value in source.netlist.node(gate).pins().iter().map(|&pin| value_of(pin)).unique()
             {
                 let own = uses.entry(value).or_default();
                 if is_masked(&gate) {
@@ -151,15 +146,15 @@ impl Protection {
         for (net, _) in source.netlist.flip_flops() {
             if source.class_of.get(&net).is_none_or(|class| source.classes[class].len() == 1) {
                 for pin in source.netlist.node(net).pins() {
-                    uses.entry(source.frame.net(pin).node()).or_default().is_read_singly = true;
+                    uses.entry(value_of(pin)).or_default().is_read_singly = true;
                 }
             }
         }
         let mut protection =
             Self { replicated: FxHashMap::default(), guarded: FxHashMap::default() };
         let outputs = source.netlist.output_nets().map(|net| source.frame.net(net)).collect_vec();
-        let live: FxHashSet<usize> =
-            graph.walk(&[outputs, source.frame.next_state.clone()].concat()).collect();
+        let roots = [outputs, source.frame.next_state.clone()].concat();
+        let live: FxHashSet<usize> = graph.walk(&roots).map(|node| same.first(node)).collect();
         for (node, own) in
             uses.into_iter().filter(|(node, _)| live.contains(node) && *node != Lit::FALSE.node())
         {
@@ -241,53 +236,4 @@ fn output_copies(
     }
     groups.sort();
     groups
-}
-
-/// The values of every node on some random vectors.
-struct Signatures(Vec<Vec<u64>>);
-
-type Signature = [u64; SIGNATURE_ROUNDS];
-
-impl Signatures {
-    fn new(graph: &Graph) -> Self {
-        Self(
-            (0..SIGNATURE_ROUNDS)
-                .map(|round| graph.simulate(&patterns(graph.inputs().len(), round)))
-                .collect(),
-        )
-    }
-
-    fn exactly(&self, lit: Lit) -> Signature {
-        std::array::from_fn(|round| lit.word(&self.0[round]))
-    }
-
-    /// Synthesis may invert a net, so each is taken in the sense in which its first value is 0.
-    fn upright(&self, lit: Lit) -> Lit {
-        lit ^ (lit.word(&self.0[0]) & 1 == 1)
-    }
-
-    fn of(&self, lit: Lit) -> Signature {
-        self.exactly(self.upright(lit))
-    }
-}
-
-/// Finds the protected value that a net of the netlist carries.
-struct Matcher<'a> {
-    graph: &'a mut Graph,
-    signatures: Signatures,
-    known: std::collections::HashMap<Signature, Vec<usize>>,
-}
-
-impl Matcher<'_> {
-    fn find(&mut self, lit: Lit, budget: &Budget) -> Option<usize> {
-        let candidates = self.known.get(&self.signatures.of(lit))?;
-        if candidates.contains(&lit.node()) {
-            return Some(lit.node());
-        }
-        candidates.iter().copied().take(MAX_PROOFS_FOR_A_NET).find(|&node| {
-            let [own, other] = [lit, Lit::of(node)].map(|lit| self.signatures.upright(lit));
-            let differs = self.graph.xor(own, other);
-            !budget.is_spent() && prove_never(self.graph, differs, budget).is_proved()
-        })
-    }
 }

@@ -25,6 +25,8 @@ pub struct MergedGroup {
     pub names: Vec<String>,
     /// How many independent ones the netlist has.
     pub left: usize,
+    /// Whether they are gates, each called after a net that it leads to, and not flip-flops.
+    pub is_logic: bool,
 }
 
 #[derive(Debug, Default)]
@@ -74,7 +76,7 @@ pub(crate) fn merges(
         } else if left > 1 && after.has_shared_voter(*class) && !before.has_shared_voter(*class) {
             let mut voters = before.voters(members);
             voters.retain(|&gate| !before.classes_fed(gate).is_empty());
-            found.voters.push(group(&names, &voters, 1));
+            found.voters.push(MergedGroup { is_logic: true, ..group(&names, &voters, 1) });
         }
     }
     // Merged flip-flops expose the logic around them, which would only repeat the finding.
@@ -82,7 +84,7 @@ pub(crate) fn merges(
         let logic = logic::exposed(&mut machine.graph, &before, &after, roles, budget)?;
         for finding in logic.findings {
             let groups = if finding.is_voter { &mut found.voters } else { &mut found.replicas };
-            let new = group(&names, &finding.gates, finding.left);
+            let new = MergedGroup { is_logic: true, ..group(&names, &finding.gates, finding.left) };
             if !groups.contains(&new) {
                 groups.push(new);
             }
@@ -94,7 +96,7 @@ pub(crate) fn merges(
 
 fn group(names: &[String], nets: &[Net], left: usize) -> MergedGroup {
     let stems = nets.iter().filter_map(|net| names[net.index()].split('~').next());
-    MergedGroup { names: stems.unique().map(str::to_owned).collect(), left }
+    MergedGroup { names: stems.unique().map(str::to_owned).collect(), left, is_logic: false }
 }
 
 /// The classes of flip-flops that an output depends on, once constants are folded.

@@ -3,6 +3,7 @@
 mod behaviour;
 mod logic;
 mod merged;
+mod signatures;
 mod values;
 
 use std::fmt;
@@ -154,6 +155,12 @@ impl Audit {
         self.grounds.include(source.grounds());
         let comparison = behaviour::compare(source, netlist, faults.reset.as_deref(), options)?;
         self.behaviour = comparison.property;
+        let differs = self.behaviour.as_ref().is_some_and(|own| own.verdict == Verdict::Fail);
+        if differs && !faults.copies.is_empty() {
+            let note =
+                "In that comparison copies may differ, since each replica must still read its own.";
+            self.notes.push(note.to_owned());
+        }
         for assumption in comparison.assumptions {
             self.grounds.assume(assumption);
         }
@@ -205,7 +212,9 @@ impl fmt::Display for Audit {
         for (what, groups) in [("replicas", &self.merged_replicas), ("voters", &self.merged_voters)]
         {
             for group in groups {
-                writeln!(f, "  merged {what}: {}; {} left", list(&group.names), group.left)?;
+                let part =
+                    if group.is_logic && what == "replicas" { "the logic before " } else { "" };
+                writeln!(f, "  merged {what}: {part}{}; {} left", list(&group.names), group.left)?;
             }
         }
         if let Some(behaviour) = &self.behaviour {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::checker::{Checker, Choices, Duty};
-use super::flags::NamedFlag;
+use super::flags::{NamedFlag, Trial};
 use crate::Result;
 use crate::assumption::{Assumption, AssumptionKind, Grounds};
 use crate::error::{counted, list};
@@ -74,7 +74,7 @@ impl<'a> Examination<'a> {
         let (binding, held) = (&flag.binding, self.controls_of(&flag.binding, &flag.signal));
         let Some(trial) = flag.trial(self.netlist, &held, self.budget)? else { return Ok(()) };
         let mut best: Option<(Property, Duty)> = None;
-        for duty in trial.duties {
+        for duty in trial.duties.iter().cloned() {
             let checker = self.checker(binding, &held).with_output(&trial.signal, duty.clone());
             let property = checker.property(binding.outputs.len())?;
             let is_proved = property.verdict == Verdict::Pass;
@@ -86,17 +86,34 @@ impl<'a> Examination<'a> {
             }
         }
         let Some((property, duty)) = best else { return Ok(()) };
-        if property.verdict == Verdict::Pass && matches!(duty, Duty::RisesOn(_)) {
-            let name = trial.signal.text.replace('!', "");
-            let text =
-                format!("`{name}` may also be raised at other times; when it falls is not checked");
-            self.grounds
-                .assume(Assumption::inferred(AssumptionKind::UncheckedOutput, text).about([name]));
+        if property.verdict == Verdict::Pass {
+            self.note_choice(&trial, &duty, binding);
         }
         if property.verdict == Verdict::Pass || trial.is_binding {
             self.record(property, binding, &trial.signal, &held);
         }
         Ok(())
+    }
+
+    /// A broken flag can have another common meaning by chance, so fitting one is not enough.
+    fn note_choice(&mut self, trial: &Trial, duty: &Duty, binding: &Binding) {
+        let name = trial.signal.text.replace('!', "");
+        let assumption = match duty {
+            Duty::RisesOn(_) => Assumption::inferred(
+                AssumptionKind::UncheckedOutput,
+                format!("`{name}` may also be raised at other times; when it falls is not checked"),
+            ),
+            Duty::Shows(reading) if !trial.plain.contains(reading) => Assumption::inferred(
+                AssumptionKind::Flag,
+                format!(
+                    "`{}` is meant to be {}, which its name does not say",
+                    trial.signal.text,
+                    reading.meaning(binding)
+                ),
+            ),
+            _ => return,
+        };
+        self.grounds.assume(assumption.about([name]));
     }
 
     pub fn x_masking(&self, binding: &Binding) -> Option<XMasking> {

@@ -7,6 +7,8 @@ mod first_vote;
 mod flags;
 mod further_votes;
 mod groups;
+mod habit;
+mod meanings;
 mod plan;
 mod port_words;
 mod signs;

@@ -9,7 +9,10 @@ use super::{further_votes, port_words};
 use crate::assumption::{Assumption, AssumptionKind};
 use crate::cells::Role;
 use crate::error::list;
+use crate::naming;
+use crate::netlist::Netlist;
 use crate::verify::ports::{Binding, Signal};
+use crate::verify::timeline::Latencies;
 use crate::{Error, Result};
 
 pub(super) struct Plan {
@@ -37,13 +40,20 @@ impl Plan {
             open.extend(release_shared_flags(request, &mut votes));
         }
         let mut flags = flags::take(netlist, &votes, &mut open);
+        let mut assumptions = Vec::from_iter(passed_over(request, &votes));
+        let mut all_flags = flags.iter().map(|flag| flag.signal.clone()).collect_vec();
+        let own_flags = votes[0].outputs.iter().filter(|(role, _)| *role != Role::Result);
+        all_flags.extend(own_flags.clone().map(|(_, signal)| signal.clone()));
+        if !own_flags.clone().any(|(role, _)| request.mapped.has(*role)) {
+            assumptions.extend(flags::unwatched_groups(netlist, &votes, &all_flags));
+        }
+        assumptions.extend(copies_apart(netlist, &votes));
         let width = votes[0].spec.width;
         open.retain(|output| doubt.is_some() && output.signal.width() == width);
         let rivals = open.into_iter().map(|output| output.signal).collect_vec();
         for rival in &rivals {
             flags.push(NamedFlag::new(netlist, &votes, std::slice::from_ref(rival)));
         }
-        let assumptions = passed_over(request, &votes).into_iter().collect();
         Ok(Self { votes, flags, rivals, doubt, assumptions })
     }
 }
@@ -78,6 +88,24 @@ fn release_shared_flags(request: &Request, votes: &mut [Binding]) -> Vec<Probe> 
     released
 }
 
+/// Each output is checked at its own latency, but copies are of use only in the same cycle.
+fn copies_apart(netlist: &Netlist, votes: &[Binding]) -> Option<Assumption> {
+    let results = votes.iter().filter_map(|vote| Some((vote, vote.result()?))).collect_vec();
+    let names = results.iter().map(|(_, result)| result.text.as_str()).collect_vec();
+    for series in naming::series(&names) {
+        let members = series.members.iter().map(|&member| results[member]);
+        let mut latencies =
+            members.map(|(vote, result)| Latencies::new(netlist, &vote.inputs).of(result));
+        if !latencies.all_equal() {
+            let copies = series.members.iter().map(|&member| names[member]).collect_vec();
+            let text =
+                format!("{} are meant to show their votes in different cycles", list(&copies));
+            return Some(Assumption::inferred(AssumptionKind::Clock, text).about(copies));
+        }
+    }
+    None
+}
+
 /// An input as wide as the replicas may be one more, which a broken voter does not read.
 fn passed_over(request: &Request, votes: &[Binding]) -> Option<Assumption> {
     let first = &votes[0];
@@ -87,8 +115,7 @@ fn passed_over(request: &Request, votes: &[Binding]) -> Option<Assumption> {
     }
     let mut inputs = request.data_inputs();
     inputs.retain(|input| {
-        let is_idle_control =
-            crate::naming::control_name(port_words::field_name(&input.text)).is_some();
+        let is_idle_control = naming::control_name(port_words::field_name(&input.text)).is_some();
         let has_role = votes.iter().any(|vote| groups::has(&vote.inputs, input));
         input.width() == first.spec.width && !has_role && !is_idle_control
     });

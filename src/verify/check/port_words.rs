@@ -7,10 +7,14 @@ const VOTE_WORDS: &[&str] =
     &["y", "q", "r", "reg", "vote", "voted", "voter", "maj", "majority", "result", "tmr", "copy"];
 
 /// These are also found inside a longer word, since VHDL front ends turn `tmrError` into `tmrerror`.
-const MISMATCH_WORDS: &[&str] = &["mismatch", "miscompare", "disagree", "discrep", "differ"];
+const MISMATCH_WORDS: &[&str] =
+    &["mismatch", "miscompare", "disagree", "discrep", "differ", "tmrerr"];
 const NO_MAJORITY_WORDS: &[&str] = &["nomaj", "uncorrect", "unrecover", "fatal"];
 const ERROR_WORDS: &[&str] = &["error", "fault", "alarm", "alert", "upset", "warn", "fail"];
 const SHORT_ERROR_WORDS: &[&str] = &["errs", "seu", "bad", "diff", "mism", "neq", "flag", "flags"];
+/// Beside a word for an error, these say how many replicas are wrong.
+const ONE_WRONG_WORDS: &[&str] = &["single", "correctable", "corrected"];
+const SEVERAL_WRONG_WORDS: &[&str] = &["multi", "multiple", "double"];
 const GOOD_WORDS: &[&str] = &["ok", "agree", "agreed", "match", "equal", "good", "healthy"];
 /// A flag with one of these tells of something other than the vote, or in a code of its own.
 const OTHER_MATTERS: &[&str] = &[
@@ -63,6 +67,8 @@ pub(super) fn is_vote_word(word: &str) -> bool {
 pub(super) enum Matter {
     Mismatch,
     NoMajority,
+    /// One replica is wrong, and is outvoted.
+    Correctable,
     /// Something is wrong with the replicas.
     Error,
     /// The name might as well be that of another signal: `ok`, `diff`, `parity_error`.
@@ -81,15 +87,17 @@ pub(super) fn flag_name(name: &str) -> Option<FlagName> {
     let joined = words.concat().replace("default", "");
     let contains = |parts: &[&str]| parts.iter().any(|part| joined.contains(part));
     let has = |known: &[&str]| words.iter().any(|word| known.contains(&word.as_str()));
-    // `tmrerr`, `errb` and `verr` count, and `interrupt` and `override` do not.
-    let has_err = words
-        .iter()
-        .any(|word| word.starts_with("err") || word.ends_with("err") || word.contains("tmrerr"));
+    // `errb` and `verr` count, and `interrupt` and `override` do not.
+    let has_err = words.iter().any(|word| word.starts_with("err") || word.ends_with("err"));
+    let is_error = has_err || contains(ERROR_WORDS) || contains(MISMATCH_WORDS);
     let (matter, is_good) = match () {
         () if contains(NO_MAJORITY_WORDS) => (Matter::NoMajority, false),
+        () if is_error && has(SEVERAL_WRONG_WORDS) => (Matter::NoMajority, false),
+        () if is_error && has(ONE_WRONG_WORDS) => (Matter::Correctable, false),
         () if contains(MISMATCH_WORDS) => (Matter::Mismatch, false),
-        () if contains(ERROR_WORDS) || has_err => (Matter::Error, false),
+        () if is_error => (Matter::Error, false),
         () if has(SHORT_ERROR_WORDS) => (Matter::Unclear, false),
+        () if has(&["all"]) && has(&["agree", "equal", "match"]) => (Matter::Mismatch, true),
         () if has(GOOD_WORDS) => (Matter::Unclear, true),
         () => return None,
     };
@@ -115,12 +123,15 @@ mod tests {
         let names = [
             (Mismatch, false, &["mismatch_o", "o_mismatch", "addrMismatch", "st.disagree"][..]),
             (Mismatch, true, &["mismatch_n", "mismatch_no", "nMismatch", "no_mismatch"]),
-            (NoMajority, false, &["no_majority_o", "NoMajority", "uncorrectable_err"]),
+            (Mismatch, false, &["tmrErr", "tmrerror"]),
+            (Mismatch, true, &["all_equal", "AllAgree"]),
+            (Correctable, false, &["single_err", "correctable_error_o"]),
+            (NoMajority, false, &["no_majority_o", "NoMajority", "uncorrectable_err", "multi_err"]),
             (NoMajority, true, &["no_majority_n", "no_majority_no"]),
-            (Error, false, &["tmrErr", "tmrerr", "error_o", "ERR2", "fault_detected", "err_b"]),
+            (Error, false, &["error_o", "ERR2", "fault_detected", "err_b"]),
             (Error, true, &["error_n_o", "nerr", "faultn"]),
             (Unclear, false, &["parity_error", "err_count", "diff"]),
-            (Unclear, true, &["ok", "all_equal"]),
+            (Unclear, true, &["ok", "agree"]),
         ];
         for (matter, is_active_low, names) in names {
             for name in names {

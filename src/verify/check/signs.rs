@@ -38,6 +38,11 @@ pub(in crate::verify) struct Reading {
 }
 
 impl Sign {
+    /// Whether it is the comparison of this replica with another.
+    pub fn compares(self, replica: usize) -> bool {
+        matches!(self, Self::Pair(first, second) if first == replica || second == replica)
+    }
+
     /// A clause that can follow "when".
     pub fn condition(self, binding: &Binding) -> String {
         let name = |replica: usize| list(&[&binding.inputs[replica].text]);
@@ -130,16 +135,21 @@ impl<'a> SignLogic<'a> {
 /// The signs on one input.
 pub(super) struct SignValues<'a> {
     spec: &'a Spec,
-    replicas: &'a [Bits],
+    replicas: Vec<Bits>,
     y: Bits,
     has_no_majority: bool,
 }
 
 impl<'a> SignValues<'a> {
-    pub fn new(spec: &'a Spec, inputs: &'a [Bits], observed: Option<&Bits>) -> Self {
+    pub fn new(spec: &'a Spec, inputs: &[Bits], observed: Option<&Bits>) -> Self {
         let mut right =
             Spec { flags: vec![Flag::NoMajority], ..spec.clone() }.evaluate(inputs, observed);
-        Self { spec, replicas: &inputs[..spec.n], has_no_majority: right[1][0], y: right.remove(0) }
+        Self {
+            spec,
+            replicas: inputs[..spec.n].to_vec(),
+            has_no_majority: right[1][0],
+            y: right.remove(0),
+        }
     }
 
     pub fn all(&self, reading: &Reading) -> Bits {

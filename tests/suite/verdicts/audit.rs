@@ -47,6 +47,25 @@ fn logic_that_is_kept_apart_or_only_repeated_passes() {
 }
 
 #[test]
+fn state_machines_that_are_kept_apart_pass_in_any_encoding() {
+    needs!("yosys");
+    for (encoding, shown) in itertools::iproduct!(["none", "auto"], ["s[1]", "s == 2"]) {
+        let machine = format!(
+            "(* keep_hierarchy *) module machine (input clk, rst, go, output o);
+            (* fsm_encoding = \"{encoding}\" *) reg [1:0] s; assign o = {shown};
+            always @(posedge clk) if (rst) s <= 0;
+              else case (s) 0: if (go) s <= 1; 1: s <= 2; 2: if (!go) s <= 3; 3: s <= 0; endcase
+            endmodule\n"
+        );
+        let body =
+            "wire a, b, c; machine p (clk, rst, go, a), q (clk, rst, go, b), r (clk, rst, go, c);
+            assign y = a & b | a & c | b & c;";
+        let source = format!("{machine}{}", module("input clk, rst, go, output y", body));
+        synthesised(&source).outvote(&format!("{AUDIT} --reset rst")).exits(0);
+    }
+}
+
+#[test]
 fn output_voters_that_became_one_are_found() {
     needs!("yosys");
     let stage = "(* keep_hierarchy *) module stage (input clk, d, output reg q = 0); always @(posedge clk) q <= d; endmodule\n";

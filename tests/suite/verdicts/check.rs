@@ -148,6 +148,50 @@ fn a_flag_is_checked_under_any_name_and_in_any_common_meaning() {
 }
 
 #[test]
+fn a_meaning_that_the_name_does_not_give_is_an_assumption_and_one_that_it_denies_a_failure() {
+    needs!("yosys");
+    let all_differ = "a != b && b != c && a != c";
+    for (ports, values, status) in [
+        ("error_o", all_differ, 3),
+        ("error_o", "a != b || b != c", 0),
+        ("tmrErr", all_differ, 1),
+        ("single_err", all_differ, 1),
+        ("multi_err", all_differ, 0),
+        ("all_agree", "a == b || b == c || a == c", 1),
+        ("mismatch_ab, mismatch_bc, mismatch_ac", "a != b, b != c, a != c", 0),
+        ("mismatch_ab, mismatch_bc, mismatch_ac", "a != b, a != c, b != c", 1),
+        ("err_a, err_b, err_c", "a != b, b != c, c != a", 3),
+        ("err_c, err_a, err_b", "c != y, a != y, b != y", 0),
+        ("a_ok, b_ok, c_ok", "a == y, b == y, c == y", 0),
+        ("a_ok, b_ok, c_ok", "c == y, b == y, a == y", 1),
+        ("[2:0] error_cba_o", "c != y, b != y, a != y", 0),
+        ("[2:0] error_cba_o", "a != y, b != y, c != y", 1),
+        ("[2:0] errors", "a != y, b != y, c != y", 3),
+    ] {
+        let names = ports.trim_start_matches("[2:0] ");
+        let body = format!("assign y = {VOTE}; assign {{{names}}} = {{{values}}};");
+        let ports = format!("input [3:0] a, b, c, output [3:0] y, output {ports}");
+        let run = check(&ports, &body, "--strict");
+        assert!(run.status == Some(status), "{ports} = {values}: {run:?}");
+    }
+    let body = format!("assign y = {VOTE}; assign error_o = {all_differ};");
+    let ports = "input [3:0] a, b, c, output [3:0] y, output error_o";
+    check(ports, &body, "--strict --map no_majority=error_o").exits(0);
+}
+
+#[test]
+fn copies_of_an_output_that_come_in_different_cycles_are_an_assumption() {
+    needs!("yosys");
+    let body = format!("assign yA = {VOTE}, yB = {VOTE}; always @(posedge clk) yC <= {VOTE};");
+    let run = check(
+        "input clk, input [1:0] a, b, c, output [1:0] yA, yB, output reg [1:0] yC",
+        &body,
+        "--json",
+    );
+    assert_eq!(assumptions(&run.exits(0)), ["?clock yA yB yC"]);
+}
+
+#[test]
 fn a_sticky_flag_must_miss_no_mismatch() {
     needs!("yosys");
     let sticky = |event: &str| {
@@ -174,7 +218,12 @@ fn one_flag_may_watch_two_buses() {
     let votes = "assign d = d_a & d_b | d_a & d_c | d_b & d_c; assign v = v_a & v_b | v_a & v_c | v_b & v_c;";
     for (more, status) in [("v_a != v_b || v_b != v_c", 0), ("v_a != v_b", 1)] {
         let body = format!("{votes} assign mismatch = d_a != d_b || d_b != d_c || {more};");
-        check(ports, &body, "").exits(status);
+        check(ports, &body, "--strict").exits(status);
+    }
+    for (watched, forgotten) in [("d", "v"), ("v", "d")] {
+        let differ = "W_a != W_b || W_b != W_c".replace('W', watched);
+        let run = check(ports, &format!("{votes} assign mismatch = {differ};"), "--json");
+        assert_eq!(assumptions(&run.exits(0)), ["?flag F_a F_b F_c".replace('F', forgotten)]);
     }
 }
 
