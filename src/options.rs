@@ -198,7 +198,7 @@ impl Budget {
         self.remaining().is_zero()
     }
 
-    pub fn level(&self) -> fearless_simd::Level {
+    pub fn level(&self) -> crate::sim::Level {
         self.simd.level().expect("the budget holds an available instruction set")
     }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use miette::{MietteDiagnostic, MietteHandlerOpts};
+use clap::builder::styling::AnsiColor;
 use outvote::{Grounds, Options, Simd, Verdict};
 use serde::Serialize;
 
@@ -71,17 +71,25 @@ impl Failure {
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
         let place = self.file.as_ref().map(|file| format!("{file}{line}: ")).unwrap_or_default();
         let excerpt = self.excerpt.as_ref().map(|text| format!("\n  {text}")).unwrap_or_default();
-        let message = format!("{place}{}{excerpt}", self.error)
-            .replace(|c: char| c.is_control() && !"\n\t".contains(c), "?");
-        let diagnostic =
-            MietteDiagnostic { help: self.help.clone(), ..MietteDiagnostic::new(message) };
-        // Wrapping would break a path or a command in two.
-        let _ = miette::set_hook(Box::new(|_| {
-            Box::new(MietteHandlerOpts::new().force_graphical(true).wrap_lines(false).build())
-        }));
-        let label = if self.unfinished.is_some() { "undecided" } else { "error" };
-        format!("{label}:{}", format!("{:?}", miette::Report::new(diagnostic)).trim_end())
+        let message = format!("{place}{}{excerpt}", self.error);
+        let (label, colour) = match self.unfinished {
+            Some(_) => ("undecided", AnsiColor::Yellow),
+            None => ("error", AnsiColor::Red),
+        };
+        let mut text = labelled(label, colour, &message);
+        if let Some(help) = &self.help {
+            text += &format!("\n  {}", labelled("help", AnsiColor::Cyan, help));
+        }
+        text
     }
+}
+
+/// Lines are never wrapped, which would break a path or a command in two.
+fn labelled(label: &str, colour: AnsiColor, text: &str) -> String {
+    // The stream takes the colour out again unless it leads to a terminal.
+    let style = colour.on_default().bold();
+    let text = text.replace(|c: char| c.is_control() && !"\n\t".contains(c), "?");
+    format!("{style}{label}:{style:#} {}", text.replace('\n', "\n  "))
 }
 
 impl From<outvote::Error> for Failure {
@@ -237,7 +245,7 @@ impl Console {
     /// Goes to standard error, where a failure to write has nowhere to be reported.
     pub fn say(&self, text: impl Display) {
         self.begin(Printed::Nothing);
-        let _ = writeln!(io::stderr(), "{text}");
+        let _ = writeln!(anstream::stderr(), "{text}");
     }
 
     pub fn warn(&self, warnings: &[String]) {
@@ -261,7 +269,7 @@ impl Console {
             format!("the command did not finish within the timeout of {seconds} s, so {loss}");
         let failure = Failure::new(error, "raise `--timeout`").undecided();
         self.meter.clear();
-        let _ = writeln!(io::stderr(), "{}", failure.rendered());
+        let _ = writeln!(anstream::stderr(), "{}", failure.rendered());
         if self.json && !has_begun {
             let _ = writeln!(io::stdout(), "{:#}", serde_json::json!(failure));
         }

@@ -98,6 +98,7 @@ impl Command {
 }
 
 pub fn main() -> ExitCode {
+    watchdog::clean_up_after_panics();
     let matches = Arguments::command().get_matches();
     let Arguments { command, console } =
         Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());

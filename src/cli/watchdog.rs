@@ -12,6 +12,8 @@ use super::signals::{self, Signals};
 /// How long after the timeout a command may still give its own answer.
 const GRACE: Duration = Duration::from_millis(1500);
 const BETWEEN_LOOKS: Duration = Duration::from_millis(25);
+/// That of any Rust program.
+const PANIC_STATUS: i32 = 101;
 
 /// Runs `command`, unless the process has to end first. Unless it `is_timed`, only a signal ends it.
 pub fn supervise<T>(console: &Console, is_timed: bool, command: impl FnOnce() -> T) -> T {
@@ -28,6 +30,22 @@ pub fn supervise<T>(console: &Console, is_timed: bool, command: impl FnOnce() ->
         drop(running);
         result
     })
+}
+
+/// A release build does not unwind, so after a panic nothing else would stop the outside programs.
+pub fn clean_up_after_panics() {
+    let print_message = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        print_message(panic);
+        // This thread may hold the lock that cleaning up needs, so another does it.
+        let (done, wait) = mpsc::channel();
+        let _ = std::thread::Builder::new().spawn(move || {
+            outvote::shut_down();
+            done.send(())
+        });
+        let _ = wait.recv_timeout(GRACE);
+        std::process::exit(PANIC_STATUS);
+    }));
 }
 
 /// Looks now and then, until the sender of `finished` is dropped.

@@ -1,7 +1,5 @@
 //! For a small chain: the matrix of a short time, squared until it is that of the whole.
 
-use nalgebra::DMatrix;
-
 use super::{Chain, Shares};
 
 /// So many that hardly any path has more than [`TERMS`] jumps within the shortest time.
@@ -14,47 +12,86 @@ pub(super) fn solve(chain: &Chain, time: f64) -> Shares {
         None => {
             let (pace, jumps) = (chain.fastest(), chain.fastest() * time);
             let squarings = (jumps.log2().ceil() as i32 + 1).max(MIN_SQUARINGS);
-            let (jump, unit) = (
-                one_jump(chain, pace) * (jumps / 2f64.powi(squarings)),
-                identity(chain.statuses.len()),
-            );
-            let short = (1..=TERMS)
-                .rev()
-                .fold(unit.clone(), |series, term| &unit + &jump * series / term as f64);
-            power(normalised(short), 2f64.powi(squarings))
+            let short = exponential(&one_jump(chain, pace), jumps / 2f64.powi(squarings));
+            power(short.normalised(), 2f64.powi(squarings))
         }
     };
-    chain.shares(whole.row(0).iter().copied())
-}
-
-fn identity(states: usize) -> DMatrix<f64> {
-    DMatrix::identity(states, states)
+    chain.shares(whole.rows[0].iter().copied())
 }
 
 /// One of `pace` jumps in an hour, most of which lead nowhere.
-fn one_jump(chain: &Chain, pace: f64) -> DMatrix<f64> {
-    let stays = chain.exits().into_iter().map(|exit| (1.0 - exit / pace).max(0.0));
-    let mut matrix = DMatrix::from_diagonal(&Vec::from_iter(stays).into());
-    chain
-        .transitions
-        .iter()
-        .for_each(|transition| matrix[(transition.from, transition.to)] += transition.rate / pace);
+fn one_jump(chain: &Chain, pace: f64) -> Matrix {
+    let mut matrix = Matrix::identity(chain.statuses.len());
+    for (state, exit) in chain.exits().into_iter().enumerate() {
+        matrix.rows[state][state] = (1.0 - exit / pace).max(0.0);
+    }
+    for transition in &chain.transitions {
+        matrix.rows[transition.from][transition.to] += transition.rate / pace;
+    }
     matrix
 }
 
-fn power(mut base: DMatrix<f64>, mut exponent: f64) -> DMatrix<f64> {
-    let mut result = identity(base.nrows());
+/// The Taylor series of exp(`scale` × `matrix`), summed by Horner's rule.
+fn exponential(matrix: &Matrix, scale: f64) -> Matrix {
+    let mut series = Matrix::identity(matrix.rows.len());
+    for term in (1..=TERMS).rev() {
+        series = matrix.times(&series);
+        for (state, row) in series.rows.iter_mut().enumerate() {
+            for entry in row.iter_mut() {
+                *entry *= scale / term as f64;
+            }
+            row[state] += 1.0;
+        }
+    }
+    series
+}
+
+fn power(mut base: Matrix, mut exponent: f64) -> Matrix {
+    let mut result = Matrix::identity(base.rows.len());
     while exponent >= 1.0 {
         if exponent % 2.0 == 1.0 {
-            result = normalised(result * &base);
+            result = result.times(&base).normalised();
         }
-        (base, exponent) = (normalised(&base * &base), (exponent / 2.0).floor());
+        (base, exponent) = (base.times(&base).normalised(), (exponent / 2.0).floor());
     }
     result
 }
 
-/// Without this, the rounding of an entry near 1 would double with each squaring.
-fn normalised(mut matrix: DMatrix<f64>) -> DMatrix<f64> {
-    matrix.row_iter_mut().for_each(|mut row| row /= row.sum());
-    matrix
+/// A square matrix. One product is all that is needed, and a library for it took a tenth of the build.
+struct Matrix {
+    rows: Vec<Vec<f64>>,
+}
+
+impl Matrix {
+    fn identity(size: usize) -> Self {
+        let mut rows = vec![vec![0.0; size]; size];
+        for (index, row) in rows.iter_mut().enumerate() {
+            row[index] = 1.0;
+        }
+        Self { rows }
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        let size = self.rows.len();
+        let mut rows = vec![vec![0.0; size]; size];
+        for (sums, factors) in rows.iter_mut().zip(&self.rows) {
+            for (factor, row) in factors.iter().zip(&other.rows) {
+                for (sum, entry) in sums.iter_mut().zip(row) {
+                    *sum += factor * entry;
+                }
+            }
+        }
+        Self { rows }
+    }
+
+    /// Without this, the rounding of an entry near 1 would double with each squaring.
+    fn normalised(mut self) -> Self {
+        for row in &mut self.rows {
+            let sum: f64 = row.iter().sum();
+            for entry in row {
+                *entry /= sum;
+            }
+        }
+        self
+    }
 }

@@ -2,47 +2,10 @@
 
 use std::ops::Range;
 
-use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, u64x8};
-
 use super::block::{Block, VECTORS};
 use super::operation::{Operation, TABLES};
+use super::simd::Level;
 use super::{Native, Program};
-use crate::keyword::keyword_enum;
-
-keyword_enum! {
-    /// An instruction set for the exhaustive simulator.
-    pub enum Simd as "instruction set" {
-        /// 512-bit vectors on x86-64, from Ice Lake and Zen 4 on.
-        Avx512 = "avx512",
-        /// 256-bit vectors on x86-64.
-        Avx2 = "avx2",
-        /// 128-bit vectors on AArch64.
-        Neon = "neon",
-        /// Plain Rust, for any processor.
-        Portable = "portable",
-    }
-}
-
-impl Simd {
-    /// The sets that this processor has, fastest first.
-    pub fn available() -> Vec<Self> {
-        Self::ALL.iter().copied().filter(|simd| simd.level().is_some()).collect()
-    }
-
-    pub(crate) fn level(self) -> Option<Level> {
-        match self {
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Self::Avx512 => Level::new().as_avx512().map(Level::Avx512),
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Self::Avx2 => Level::new().as_avx2().map(Level::Avx2),
-            #[cfg(target_arch = "aarch64")]
-            Self::Neon => Level::new().as_neon().map(Level::Neon),
-            Self::Portable => Some(Level::fallback()),
-            _ => None,
-        }
-    }
-}
 
 /// A vector on which the root is true.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,12 +22,15 @@ pub(super) fn run(
     memory: &mut [Block],
     steps: Range<u64>,
 ) -> Option<Hit> {
-    dispatch!(level, simd => run_with(simd, native, program, memory, steps))
+    level.run(
+        #[inline(always)]
+        || run_steps(level, native, program, memory, steps),
+    )
 }
 
 #[inline(always)]
-fn run_with<S: fearless_simd::Simd>(
-    simd: S,
+fn run_steps(
+    level: Level,
     native: Option<&Native>,
     program: &Program,
     memory: &mut [Block],
@@ -79,12 +45,9 @@ fn run_with<S: fearless_simd::Simd>(
         for (bit, block) in memory[1..=changed].iter_mut().enumerate() {
             *block = Block::filled(step >> bit & 1 == 1);
         }
-        if let Some(native) = native {
-            native.run(tail, memory, Block::LANES);
-        } else {
-            for operation in &program.code.operations[tail..] {
-                apply(simd, operation, memory);
-            }
+        match native {
+            Some(native) => native.run(tail, memory, Block::LANES),
+            None => execute(level, &program.code.operations[tail..], memory),
         }
         let result = memory[root.slot as usize] ^ Block::filled(root.is_inverted);
         if result.any() {
@@ -94,59 +57,60 @@ fn run_with<S: fearless_simd::Simd>(
     None
 }
 
-/// Runs each operation once.
+/// Runs each operation once. It is never inlined, since each copy takes seconds to compile.
+#[inline(never)]
 pub(in crate::sim) fn execute(level: Level, operations: &[Operation], memory: &mut [Block]) {
-    dispatch!(level, simd => {
-        for operation in operations {
-            apply(simd, operation, memory);
-        }
-    });
+    level.run(
+        #[inline(always)]
+        || {
+            for operation in operations {
+                apply(operation, memory);
+            }
+        },
+    );
 }
 
 /// One arm for each table, in which the compiler folds the table into instructions.
 #[inline(always)]
-fn apply<S: fearless_simd::Simd>(simd: S, operation: &Operation, memory: &mut [Block]) {
+fn apply(operation: &Operation, memory: &mut [Block]) {
     let [a, b, c] = operation.operands;
-    let operands = [&memory[a as usize], &memory[b as usize], &memory[c as usize]];
+    let (a, b, c) = (&memory[a as usize], &memory[b as usize], &memory[c as usize]);
     let result = seq_macro::seq!(FUNCTION in 0..40 {
         match operation.function {
-            #(FUNCTION => compute::<S, FUNCTION>(simd, operands),)*
+            #(FUNCTION => compute::<{ TABLES[FUNCTION] }>(a, b, c),)*
             _ => unreachable!("there are 40 tables"),
         }
     });
-    let target = &mut memory[operation.target as usize];
-    for (vector, value) in target.0.iter_mut().zip(result) {
-        value.store_slice(vector);
-    }
+    memory[operation.target as usize] = result;
 }
 
+/// A plain loop over words, which the compiler turns into the vector instructions of its caller.
 #[inline(always)]
-fn compute<S: fearless_simd::Simd, const FUNCTION: usize>(
-    simd: S,
-    [a, b, c]: [&Block; 3],
-) -> [u64x8<S>; VECTORS] {
-    let mut result = [u64x8::splat(simd, 0); VECTORS];
-    for (vector, value) in result.iter_mut().enumerate() {
-        let (a, b) = (u64x8::from_slice(simd, &a.0[vector]), u64x8::from_slice(simd, &b.0[vector]));
-        let c = u64x8::from_slice(simd, &c.0[vector]);
-        // `const` keeps the unused arms out of the code, which otherwise takes minutes to compile.
-        macro_rules! of_a_and_b {
-            ($table:expr) => {{
-                let plain = match const { (if $table & 1 == 1 { !$table } else { $table }) & 0b1111 } {
-                    0b0000 => *value,
-                    0b0010 => a & !b,
-                    0b0100 => !a & b,
-                    0b0110 => a ^ b,
-                    0b1000 => a & b,
-                    0b1010 => a,
-                    0b1100 => b,
-                    _ => a | b,
-                };
-                if const { $table & 1 == 1 } { !plain } else { plain }
-            }};
+fn compute<const TABLE: u8>(a: &Block, b: &Block, c: &Block) -> Block {
+    let mut result = Block::filled(false);
+    for vector in 0..VECTORS {
+        for word in 0..8 {
+            let (a, b, c) = (a.0[vector][word], b.0[vector][word], c.0[vector][word]);
+            // The Davio expansion: the function where `c` is 0, and what `c` changes.
+            result.0[vector][word] = of_two(TABLE, a, b) ^ (c & of_two(TABLE ^ TABLE >> 4, a, b));
         }
-        *value = of_a_and_b!(TABLES[FUNCTION])
-            ^ (c & of_a_and_b!(TABLES[FUNCTION] ^ TABLES[FUNCTION] >> 4));
     }
     result
+}
+
+/// The function that the low four bits of `table` give.
+#[inline(always)]
+fn of_two(table: u8, a: u64, b: u64) -> u64 {
+    let is_inverted = table & 1 == 1;
+    let plain = match (if is_inverted { !table } else { table }) & 0b1111 {
+        0b0000 => 0,
+        0b0010 => a & !b,
+        0b0100 => !a & b,
+        0b0110 => a ^ b,
+        0b1000 => a & b,
+        0b1010 => a,
+        0b1100 => b,
+        _ => a | b,
+    };
+    if is_inverted { !plain } else { plain }
 }

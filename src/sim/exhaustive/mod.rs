@@ -13,15 +13,17 @@ mod operation;
 mod order;
 mod program;
 mod search;
+mod simd;
 mod unroll;
 
 pub(crate) use block::Block;
 pub(super) use code::Code;
-pub use kernel::Simd;
 pub(super) use kernel::execute;
 pub(super) use native::Native;
 pub(crate) use program::Program;
 pub(crate) use search::Search;
+pub(crate) use simd::Level;
+pub use simd::Simd;
 
 /// An input past this many could not be counted through, nor in a lifetime.
 pub(crate) const MAX_INPUTS: usize = 63;

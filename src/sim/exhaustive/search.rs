@@ -4,10 +4,8 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use fearless_simd::Level;
-
 use super::kernel::{self, Hit};
-use super::{Native, Program};
+use super::{Level, Native, Program};
 use crate::options::Budget;
 
 /// About a millisecond of work.
