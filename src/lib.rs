@@ -30,6 +30,7 @@ mod design;
 mod error;
 mod faults;
 mod files;
+mod fingerprint;
 mod formats;
 mod fpga;
 mod harden;
@@ -45,6 +46,7 @@ mod read;
 mod read_back;
 pub mod reliability;
 mod report;
+mod review;
 mod rtl;
 #[cfg(feature = "rust-hdl")]
 pub mod rust_hdl;
@@ -66,8 +68,8 @@ pub use cells::{Cell, CellKind, CellOptions, Flag, Register, Style};
 pub use design::{Build, Design};
 pub use error::{Error, Place, Result};
 pub use faults::{
-    Campaign, FaultClass, FaultCounts, FaultModel, FaultOptions, FaultReport, FaultResult, Shard,
-    TestVectors,
+    Campaign, Denied, FaultClass, FaultCounts, FaultModel, FaultOptions, FaultReport, FaultResult,
+    Shard, TestVectors,
 };
 pub use files::write_file;
 pub use formats::Language;
@@ -78,9 +80,10 @@ pub use netlist::{Netlist, Port, Stats};
 pub use options::{Engine, Options, Progress};
 pub use pal::{ChipUse, Device, PalFit, PalMode, PalOptions, PinUse, Shortfall, fit_pal};
 pub use read::{ReadOptions, read};
+pub use review::Review;
 pub use sim::{Simd, Simulator};
 pub use systems::{
-    Checkpoint, Event, Scenario, System, SystemKind, SystemOptions, Timeline, Trial,
+    Checkpoint, Event, Scenario, System, SystemCheck, SystemKind, SystemOptions, Timeline, Trial,
 };
 pub use tools::{Installed, Tool, install_tools};
 pub use verify::{
@@ -89,3 +92,8 @@ pub use verify::{
     equiv_with, identify,
 };
 pub use waveform::Waveform;
+
+/// Has `cargo test` compile and run the examples of the manual's page on the library.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -6,6 +6,7 @@ use std::time::Duration;
 use itertools::Itertools;
 use regex_lite::Regex;
 
+use crate::fingerprint::Fingerprint;
 use crate::formats::frontend::{self, Source};
 use crate::formats::{Language, aiger, bench, blif};
 use crate::netlist::ClockCopies;
@@ -128,6 +129,8 @@ pub fn read(files: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Netlist
         Format::Bench => bench::read(&first.text, first.path),
         Format::Aiger => aiger::read(&contents[0], first.path),
     }?;
+    let given = paths.iter().zip(&contents).map(|(path, bytes)| Fingerprint::of(path, bytes));
+    netlist.provenance.sources.splice(..0, given);
     options.ties.iter().try_for_each(|(port, value)| netlist.tie(port, value))?;
     Ok(netlist)
 }

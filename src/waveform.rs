@@ -41,6 +41,12 @@ impl Waveform {
         Some(self.groups.get(group)?.get(signal)?)
     }
 
+    /// The signals of one group, in the order of their first values.
+    pub(crate) fn group(&self, group: &str) -> impl Iterator<Item = (&str, &[Bits])> {
+        let members = self.groups.get(group).into_iter().flatten();
+        members.map(|(name, values)| (name.as_str(), values.as_slice()))
+    }
+
     /// Writes a VCD file. A cycle lasts 10 ns and ends with the active clock edge.
     pub fn write_vcd(&self, out: &mut dyn Write) -> io::Result<()> {
         let plain =

@@ -2,11 +2,12 @@ mod system;
 
 use std::path::PathBuf;
 
-use outvote::{Engine, PortMap};
+use outvote::{Engine, Netlist, PortMap, Report, Review};
 
 use super::cell_args::CellArgs;
 use super::console::{Console, Result};
 use super::generate::{KINDS, Kind};
+use super::review::ReviewArgs;
 use super::source::{CopyArgs, ReadArgs};
 use super::system_args::RuleArgs;
 use super::{assignment, keyword};
@@ -14,14 +15,14 @@ use super::{assignment, keyword};
 /// Check a circuit against the definition of a cell or the properties of a system, on every input
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  outvote check voter.vhd --as majority --map y=Result --map mismatch=Differ"
+    after_help = "Examples:\n  outvote check voter.v --as majority\n  outvote check voter.vhd --as word-voter --map y=Result --strict --html review.html"
 )]
 pub struct Check {
     /// HDL files, or one netlist
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// The cell or system that it should be
-    #[arg(long = "as", value_name = "CELL", value_parser = keyword(&KINDS))]
+    #[arg(long = "as", value_name = "CELL", default_value = "majority", value_parser = keyword(&KINDS))]
     kind: Kind,
     /// Give a port its role: x1=a, x=a,b,c, x=packed, y=bus[7:0], err=e1,e2,e3, mismatch=!ok
     #[arg(long, value_name = "ROLE=PORT", value_parser = assignment)]
@@ -43,11 +44,14 @@ pub struct Check {
     rules: RuleArgs,
     #[command(flatten)]
     read: ReadArgs,
+    #[command(flatten)]
+    review: ReviewArgs,
 }
 
 impl Check {
     pub fn run(mut self, console: &Console) -> Result {
         self.read.copies = self.copies.clone();
+        self.review.begin(&[])?;
         let kind = match self.kind {
             Kind::Cell(kind) => kind,
             Kind::System(kind) => return self.run_on_system(kind, console),
@@ -60,8 +64,13 @@ impl Check {
             &self.port_map(),
             &console.options().engine(self.engine),
         )?;
+        self.deliver(&report, &netlist, console)
+    }
+
+    fn deliver(&self, report: &Report, netlist: &Netlist, console: &Console) -> Result {
         console.warn(&report.warnings);
-        console.print(&report)?;
+        console.print(report)?;
+        self.review.write(|| Ok(Review::of_check(report, netlist)))?;
         Ok(report.verdict.into())
     }
 

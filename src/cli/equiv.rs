@@ -1,14 +1,17 @@
 use std::path::PathBuf;
 
-use outvote::{Engine, EquivOptions, Language, MatchBy, Netlist};
+use outvote::{Engine, EquivOptions, Language, MatchBy, Netlist, Review};
 
 use super::console::{Console, Result};
 use super::keyword;
+use super::review::ReviewArgs;
 use super::source::ReadArgs;
 
 /// Check that two circuits give the same outputs on every input
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  outvote equiv voter.v synthesised.json")]
+#[command(
+    after_help = "Examples:\n  outvote equiv voter.v synthesised.json\n  outvote equiv one_hot.v binary.vhd --reset rst"
+)]
 pub struct Equiv {
     /// The circuit that is taken to be right
     a: PathBuf,
@@ -37,20 +40,25 @@ pub struct Equiv {
     top_b: Option<String>,
     #[command(flatten)]
     read: ReadArgs,
+    #[command(flatten)]
+    review: ReviewArgs,
 }
 
 impl Equiv {
     pub fn run(self, console: &Console) -> Result {
+        self.review.begin(&[])?;
         let a = self.side([&self.a, &self.b], &self.with_a, None, console)?;
         let b = self.side([&self.b, &self.a], &self.with_b, self.top_b.as_ref(), console)?;
+        let (a, b) = (self.tied(&a, &b)?, self.tied(&b, &a)?);
         let settings = self.reset.iter().fold(EquivOptions::new(self.by), EquivOptions::reset);
         let report = outvote::equiv_with(
-            &self.tied(&a, &b)?,
-            &self.tied(&b, &a)?,
+            &a,
+            &b,
             &self.ignore.iter().fold(settings, EquivOptions::ignore),
             &console.options().engine(self.engine),
         )?;
         console.print(&report)?;
+        self.review.write(|| Ok(Review::of_equiv(&report, &a, &b)))?;
         Ok(report.verdict.into())
     }
 

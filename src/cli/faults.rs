@@ -1,18 +1,20 @@
 use std::path::{Path, PathBuf};
 
 use outvote::{
-    Campaign, CellKind, FaultClass, FaultModel, FaultOptions, FaultReport, PortMap, Shard,
+    Campaign, CellKind, Denied, FaultClass, FaultModel, FaultOptions, FaultReport, PortMap, Review,
+    Shard,
 };
 
 use super::console::{Console, Failure, Result, Status};
 use super::generate::Request;
+use super::review::ReviewArgs;
 use super::source::{CopyArgs, ReadArgs, Subject};
 use super::{assignment, keyword};
 
 /// Say exactly which faults a circuit survives
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  outvote faults counter.v --model upset --flag alarm --deny silent"
+    after_help = "Examples:\n  outvote faults voter.v --as majority\n  outvote faults counter.v --model upset --flag alarm --deny silent --html review.html"
 )]
 pub struct Faults {
     /// The name of a cell, a design file, HDL files, or one netlist
@@ -72,7 +74,7 @@ pub struct Faults {
     #[arg(long, value_name = "FILE.csv")]
     vectors: Option<PathBuf>,
     /// Instead of a report, write the VCD of this fault's witness; give its name or number
-    #[arg(long, value_name = "FAULT", conflicts_with_all = ["vectors", "deny", "shard"])]
+    #[arg(long, value_name = "FAULT", conflicts_with_all = ["vectors", "deny", "shard", "html", "junit"])]
     witness: Option<String>,
     #[command(flatten)]
     delivery: Delivery,
@@ -80,11 +82,15 @@ pub struct Faults {
     request: Request,
     #[command(flatten)]
     read: ReadArgs,
+    #[command(flatten)]
+    review: ReviewArgs,
 }
 
 impl Faults {
     pub fn run(mut self, console: &Console) -> Result {
         self.read.copies = self.copies.clone();
+        self.review.begin(&[&self.delivery.output, &self.vectors])?;
+        self.delivery.check_model(self.model)?;
         let Subject { netlist, cell } = match self.kind {
             Some(kind) => Subject {
                 netlist: self.read.read(&self.source, console)?,
@@ -115,7 +121,11 @@ impl Faults {
                 vectors.exposed()
             ));
         }
-        self.delivery.deliver(&campaign.run(&options)?, console)
+        let report = campaign.run(&options)?;
+        let status = self.delivery.deliver(&report, console)?;
+        self.review
+            .write(|| Review::of_faults(&report, &campaign, &self.delivery.deny, &options))?;
+        Ok(status)
     }
 
     fn settings(&self) -> FaultOptions {
@@ -151,9 +161,20 @@ pub struct Merge {
 impl Merge {
     pub fn run(self, console: &Console) -> Result {
         self.delivery.check()?;
-        self.delivery.deliver(&FaultReport::merge(&self.shards)?, console)
+        let report = FaultReport::merge(&self.shards)?;
+        self.delivery.check_model(report.model)?;
+        self.delivery.deliver(&report, console)
     }
 }
+
+const DENIABLE: [Denied; 6] = [
+    Denied::Class(FaultClass::Masked),
+    Denied::Class(FaultClass::Corrected),
+    Denied::Class(FaultClass::Detected),
+    Denied::Class(FaultClass::Silent),
+    Denied::Class(FaultClass::Undecided),
+    Denied::Latent,
+];
 
 /// What becomes of a report.
 #[derive(clap::Args)]
@@ -162,8 +183,8 @@ struct Delivery {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Exit with 1 if any fault is of this class, or is latent
-    #[arg(long, value_name = "CLASS", value_delimiter = ',', value_parser = ["masked", "corrected", "detected", "silent", "undecided", "latent"])]
-    deny: Vec<String>,
+    #[arg(long, value_name = "CLASS", value_delimiter = ',', value_parser = keyword(&DENIABLE))]
+    deny: Vec<Denied>,
 }
 
 fn has_extension(file: &Path, extension: &str) -> bool {
@@ -196,27 +217,16 @@ impl Delivery {
             })?;
         }
         console.print(report)?;
-        if self.deny.iter().any(|class| class == "latent")
-            && matches!(report.model, FaultModel::Stuck | FaultModel::Lut)
+        Ok(report.verdict(&self.deny, &console.options()).into())
+    }
+
+    fn check_model(&self, model: FaultModel) -> Result<()> {
+        if self.deny.contains(&Denied::Latent)
+            && matches!(model, FaultModel::Stuck | FaultModel::Lut)
         {
-            return Err(Failure::new(
-                "only flips and upsets can be latent",
-                "use `--model upset` or `--model flip`",
-            ));
+            let help = "use `--model upset` or `--model flip`";
+            return Err(Failure::new("only flips and upsets can be latent", help));
         }
-        // For each denied class and fault: whether it is of that class, if that is known.
-        let pairs = itertools::iproduct!(&self.deny, &report.results);
-        let findings = pairs.map(|(denied, result)| match result.class {
-            _ if denied == "latent" => result.latent,
-            class if class.as_str() == denied => Some(true),
-            class => (class != FaultClass::Undecided).then_some(false),
-        });
-        let findings: Vec<Option<bool>> = findings.collect();
-        Ok(match () {
-            () if findings.contains(&Some(true)) => Status::Fail,
-            () if findings.contains(&None) => Status::Undecided,
-            () if !report.stands(&console.options()) => Status::Undecided,
-            () => Status::Pass,
-        })
+        Ok(())
     }
 }

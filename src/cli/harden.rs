@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
-use outvote::{FaultModel, FaultOptions, Flag, HardenOptions, Language, Verdict, Voting};
+use outvote::{FaultModel, FaultOptions, Flag, HardenOptions, Language, Review, Verdict, Voting};
 
 use super::console::{Console, Failure, Result};
 use super::convert::Destination;
 use super::keyword;
+use super::review::ReviewArgs;
 use super::source::{CopyArgs, ReadArgs};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -15,7 +16,9 @@ enum Ports {
 
 /// Make a design redundant, and prove that it still behaves and masks every upset
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  outvote harden counter.v --flags mismatch -o counter_tmr.v")]
+#[command(
+    after_help = "Examples:\n  outvote harden counter.v --reset rst -o counter_tmr.v\n  outvote harden uart.vhd --flags mismatch --except rx_sync -o uart_tmr.vhd"
+)]
 pub struct Harden {
     /// HDL files, or one netlist
     #[arg(value_name = "FILE", required = true)]
@@ -45,6 +48,8 @@ pub struct Harden {
     destination: Destination,
     #[command(flatten)]
     read: ReadArgs,
+    #[command(flatten)]
+    review: ReviewArgs,
 }
 
 impl Harden {
@@ -64,6 +69,7 @@ impl Harden {
                 "write the hardened design to another file",
             ));
         }
+        self.review.begin(&[&self.destination.output])?;
         let settings = HardenOptions::default().n(self.n).voting(self.vote);
         let settings = settings
             .replicate_inputs(self.inputs == Ports::Replicated)
@@ -74,8 +80,8 @@ impl Harden {
         );
         let language = self.destination.language()?;
         let settings = self.reset.iter().fold(settings.language(language), HardenOptions::reset);
-        let hardened =
-            outvote::harden(&self.read.read(&self.files, console)?, &settings, &console.options())?;
+        let original = self.read.read(&self.files, console)?;
+        let hardened = outvote::harden(&original, &settings, &console.options())?;
         if hardened.report.verdict == Verdict::Pass {
             hardened.write(file, language)?;
         }
@@ -84,13 +90,22 @@ impl Harden {
             console.warn(&["every port is now a std_logic or a std_logic_vector; convert those of other types where you instantiate it".to_owned()]);
         }
         console.print(&hardened)?;
+        self.review.write(|| {
+            let review = Review::of_hardening(&hardened, &original);
+            match hardened.report.verdict {
+                Verdict::Pass => Ok(review.wrote(file, &hardened.emit(language)?)),
+                _ => Ok(review),
+            }
+        })?;
         Ok(hardened.report.verdict.into())
     }
 }
 
 /// Find the flip-flops that a synthesised netlist leaves unprotected, and what was merged
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  outvote audit synthesised.json --source counter_tmr.v")]
+#[command(
+    after_help = "Examples:\n  outvote audit synthesised.json --source counter_tmr.v --reset rst\n  outvote audit routed.json --flag mismatch --html review.html"
+)]
 pub struct Audit {
     /// The netlist from after synthesis
     #[arg(value_name = "NETLIST")]
@@ -114,10 +129,13 @@ pub struct Audit {
     except: Vec<String>,
     #[command(flatten)]
     read: ReadArgs,
+    #[command(flatten)]
+    review: ReviewArgs,
 }
 
 impl Audit {
     pub fn run(mut self, console: &Console) -> Result {
+        self.review.begin(&[])?;
         self.copies.by_name = true;
         self.read.copies = self.copies.clone();
         let source =
@@ -135,13 +153,10 @@ impl Audit {
             .fold(self.voted.iter().fold(faults, FaultOptions::voted), FaultOptions::except);
         let faults = self.copies.groups().fold(faults, FaultOptions::copies);
         let faults = self.reset.iter().fold(faults, FaultOptions::reset);
-        let audit = outvote::audit(
-            &own.read(&[self.netlist], console)?,
-            source.as_ref(),
-            &faults,
-            &console.options(),
-        )?;
+        let (netlist, options) = (own.read(&[self.netlist], console)?, console.options());
+        let audit = outvote::audit(&netlist, source.as_ref(), &faults, &options)?;
         console.print(&audit)?;
+        self.review.write(|| Review::of_audit(&audit, &netlist, source.as_ref(), &options))?;
         Ok(audit.verdict.into())
     }
 }

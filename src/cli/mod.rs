@@ -16,6 +16,7 @@ mod init;
 mod pal;
 mod progress;
 mod reliability;
+mod review;
 mod schedule;
 mod signals;
 mod sim;

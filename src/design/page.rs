@@ -8,8 +8,9 @@ use itertools::Itertools;
 use super::voting::Voting;
 use super::{Build, Design};
 use crate::files::{self, Outputs};
+use crate::fingerprint::Fingerprint;
 use crate::reliability::{Comparison, Hours, Rate};
-use crate::report::{self, Diagram, Fingerprint, Page, Picture, Schematic, Section};
+use crate::report::{self, Diagram, Page, Picture, Schematic, Section};
 use crate::{Cell, CellKind, FaultReport, Options, Report, Result, System, SystemKind};
 
 /// For each fault analysis. `faults` gives one all the time that it needs.

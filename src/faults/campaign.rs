@@ -191,6 +191,10 @@ impl Campaign {
         Ok(TestVectors::cover(&setup, &sets, &self.investigate(&setup, &sets, &budget), &budget))
     }
 
+    pub(crate) fn netlist(&self) -> &Netlist {
+        &self.netlist
+    }
+
     /// What its results rest on, as far as that is known before a run.
     pub(crate) fn grounds(&self) -> &Grounds {
         &self.grounds

@@ -2,6 +2,7 @@
 
 mod campaign;
 mod critical;
+mod denied;
 mod enclosure;
 mod environment;
 mod injection;
@@ -26,6 +27,7 @@ mod witness;
 
 pub use campaign::Campaign;
 pub(crate) use critical::Criticality;
+pub use denied::Denied;
 pub use options::{FaultModel, FaultOptions};
 pub use report::{FaultClass, FaultCounts, FaultReport, FaultResult};
 pub use shard::Shard;

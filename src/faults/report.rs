@@ -158,6 +158,11 @@ impl FaultReport {
         }
     }
 
+    /// None for a whole campaign.
+    pub(crate) fn shard(&self) -> Option<super::Shard> {
+        self.part.as_ref().map(|part| part.shard)
+    }
+
     /// False if the options are strict and the classes rest on an inferred assumption.
     pub fn stands(&self, options: &Options) -> bool {
         Verdict::Pass.resting_on(&self.grounds, options) == Verdict::Pass

@@ -2,13 +2,44 @@
 
 use itertools::Itertools;
 
-use super::campaign::Setup;
+use super::campaign::{Campaign, Setup};
 use super::judge::Harm;
+use super::list::{FaultSet, Sites};
 use super::runs::Run;
 use super::simulate::Witness;
 use crate::logic::{Graph, Lit};
-use crate::netlist::Fault;
-use crate::{Bits, Simulator, Waveform};
+use crate::netlist::{Fault, Net, Site};
+use crate::{Bits, Options, Result, Simulator, Waveform};
+
+impl Campaign {
+    /// For each fault by its number, the gate or flip-flop that it strikes; of a set, that of the first.
+    pub(crate) fn struck_nets(&self) -> Result<Vec<Net>> {
+        let (sites, outputs) =
+            (Sites::new(&self.netlist), self.netlist.output_nets().collect_vec());
+        let struck = |set: &FaultSet| match set[0].site {
+            Site::Net(net) | Site::Pin { reader: net, .. } => net,
+            Site::Output(bit) => outputs[bit],
+        };
+        Ok(sites.sets(&self.options)?.iter().map(struck).collect())
+    }
+
+    /// A run for each of some faults, given by their numbers, where one is found in time.
+    pub(crate) fn witnesses(
+        &self,
+        numbers: &[usize],
+        options: &Options,
+    ) -> Result<Vec<Option<Waveform>>> {
+        let budget = options.start()?;
+        let setup = self.setup(&budget);
+        let all = setup.sites.sets(&self.options)?;
+        let sets = numbers.iter().map(|&number| &all[number]).collect_vec();
+        let mut waveforms = Vec::new();
+        for (set, finding) in sets.iter().zip(self.investigate(&setup, &sets, &budget)) {
+            waveforms.push(finding.worst.map(|witness| setup.waveform(set, &witness)));
+        }
+        Ok(waveforms)
+    }
+}
 
 impl Setup<'_> {
     /// The worst harm of a run, at its first showing.

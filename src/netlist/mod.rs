@@ -14,11 +14,12 @@ mod opened;
 mod pattern;
 mod pins;
 mod port;
+mod provenance;
 mod stats;
 
 pub(crate) use bypass::Bypass;
 pub(crate) use cover::{Cover, Literal};
-pub(crate) use draft::{ClockCopies, Draft, Origin, Unread, Unsupported, Wire};
+pub(crate) use draft::{ClockCopies, Draft, Unread, Unsupported, Wire};
 pub(crate) use dropped::Dropped;
 pub(crate) use fault::{Effect, Fault, Site};
 pub(crate) use gate::{Control, FlipFlop, Gate, GateKind, Node, Reset, ResetKind, TruthTable};
@@ -27,6 +28,7 @@ pub(crate) use pattern::NetPattern;
 pub(crate) use pins::PinRole;
 pub use port::Port;
 pub(crate) use port::{Field, Numbering};
+pub(crate) use provenance::{Location, Locator, Origin, Provenance};
 pub use stats::Stats;
 
 use crate::assumption::{Assumption, AssumptionKind, Grounds};
@@ -98,6 +100,7 @@ pub struct Netlist {
     /// What was assumed in making it, on which every verdict about it rests.
     pub(crate) grounds: Grounds,
     pub(crate) initial_values: InitialValues,
+    pub(crate) provenance: Provenance,
     header: Header,
     dropped: Dropped,
 }

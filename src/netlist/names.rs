@@ -26,9 +26,8 @@ impl Netlist {
         Some(format!("{}{name}", self.scope_paths[label.scope.0 as usize]))
     }
 
-    /// A distinct name for each net. One without a name in the source is called after a named
-    /// net that it feeds: `y[3]~2` is a gate inside the expression for `y[3]`.
-    pub(crate) fn net_names(&self) -> Vec<String> {
+    /// For each net, a net with a name that it feeds.
+    pub(super) fn named_owners(&self) -> Vec<Option<Net>> {
         let mut owners: Vec<Option<Net>> = vec![None; self.net_count()];
         let flip_flops = self.nodes().filter(|(_, node)| matches!(node, Node::FlipFlop(_)));
         for (net, node) in flip_flops.chain(self.nodes().rev()) {
@@ -37,6 +36,13 @@ impl Netlist {
                 owners[pin.index()] = owners[pin.index()].or(owner);
             }
         }
+        owners
+    }
+
+    /// A distinct name for each net. One without a name in the source is called after a named
+    /// net that it feeds: `y[3]~2` is a gate inside the expression for `y[3]`.
+    pub(crate) fn net_names(&self) -> Vec<String> {
+        let owners = self.named_owners();
         let mut taken = FxHashSet::default();
         let names: Vec<Option<String>> = (self.nodes())
             .map(|(net, _)| self.source_name(net).filter(|name| taken.insert(name.clone())))

@@ -57,7 +57,7 @@ impl Board {
             )
         });
         for (index, Socket { chip, signals }) in self.sockets.iter().enumerate() {
-            let scope = draft.add_scope(Scope::TOP, &label(index));
+            let scope = draft.add_scope(Scope::TOP, &label(index), &label(index));
             let mut levels: BTreeMap<Pin, Wire> =
                 signals.iter().map(|(&pin, &signal)| (pin, wires[signal])).collect();
             if chip.has_registers() && chip.layout != Layout::V10 {

@@ -3,17 +3,15 @@
 mod diagram;
 mod schematic;
 
-use std::path::{Path, PathBuf};
-
 use askama::Template;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use sha2::{Digest, Sha256};
 
 pub(crate) use diagram::Diagram;
 pub(crate) use schematic::Schematic;
 
 use crate::files::GENERATED_MARK;
+use crate::fingerprint::Fingerprint;
 use crate::reliability::{Comparison, Figure};
 use crate::text_table::TextTable;
 use crate::{
@@ -55,21 +53,6 @@ pub(crate) struct Picture {
     pub caption: String,
     /// From a template that escapes the names in it.
     pub svg: String,
-}
-
-pub(crate) struct Fingerprint {
-    file: PathBuf,
-    sha256: String,
-}
-
-impl Fingerprint {
-    /// By the name alone, since the page goes to people on other machines.
-    pub fn of(file: &Path, content: &[u8]) -> Self {
-        Self {
-            file: file.file_name().unwrap_or_default().into(),
-            sha256: Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect(),
-        }
-    }
 }
 
 /// The worst that a stuck-at fault can do in a part.

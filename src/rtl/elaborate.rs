@@ -136,7 +136,7 @@ impl Elaboration<'_> {
     }
 
     fn instance(&mut self, instance: &Instance) -> Result<()> {
-        let scope = self.draft.add_scope(self.scope, &instance.name);
+        let scope = self.draft.add_scope(self.scope, &instance.name, &instance.module.name);
         let inner = Elaboration::run(self.draft, &instance.module, scope)?;
         for ((id, port), outer) in instance.module.ports().zip_eq(&instance.connections) {
             for (&inner, &outer) in inner[id.0].iter().zip_eq(&self.signals[outer.0]) {

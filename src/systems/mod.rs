@@ -18,6 +18,7 @@ mod timeline;
 mod traffic;
 mod trial;
 
+pub use check::SystemCheck;
 use itertools::Itertools;
 pub use options::{SystemKind, SystemOptions};
 pub use scenario::Scenario;

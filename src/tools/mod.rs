@@ -2,9 +2,9 @@
 
 mod install;
 mod process;
+mod python;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::time::Duration;
 
 use itertools::Itertools;
@@ -72,7 +72,7 @@ impl Tool {
         Ok(self.programs()?.remove(0))
     }
 
-    /// At least one: the native program, then YoWASP's on the path, then YoWASP's in the cache.
+    /// At least one: the native program, then YoWASP's on the path, beside this program, or in the cache.
     pub(crate) fn programs(self) -> Result<Vec<Program>> {
         let program = |path: PathBuf| Program {
             tool: self,
@@ -94,8 +94,14 @@ impl Tool {
             _ => format!("yowasp-{self}"),
         };
         let cached = install::programs_folder().map(|folder| folder.join(&packaged));
-        let names =
-            [Some(self.as_str().into()), Some(packaged.into()), cached].into_iter().flatten();
+        // The wheel puts its tools there, and its environment need not be on the path.
+        let beside = std::env::current_exe()
+            .and_then(std::fs::canonicalize)
+            .ok()
+            .map(|own| own.with_file_name(&packaged));
+        let names = [Some(self.as_str().into()), Some(packaged.into()), beside, cached]
+            .into_iter()
+            .flatten();
         let found = names
             .filter_map(|name: PathBuf| which::which(name).ok())
             .unique()
@@ -155,7 +161,7 @@ impl Program {
         folder: &Path,
         timeout: Duration,
     ) -> Result<Finished> {
-        let mut command = Command::new(&self.path);
+        let mut command = install::command(&self.path);
         match run(command.args(arguments).current_dir(folder), timeout) {
             Ok(Some(finished)) => Ok(finished),
             Ok(None) => {

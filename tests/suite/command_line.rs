@@ -93,36 +93,6 @@ fn every_command_has_an_example_in_its_help() {
 }
 
 #[test]
-fn the_commands_in_the_docs_run() {
-    crate::needs!("yosys", "ghdl");
-    let root = crate::support::ROOT;
-    let pages =
-        std::fs::read_dir(format!("{root}/docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = pages.filter(|page| page.extension().is_some_and(|extension| extension == "md"));
-    let mut commands = 0;
-    for page in pages.chain([format!("{root}/README.md").into()]) {
-        let (folder, text) = (Folder::new(), std::fs::read_to_string(&page).unwrap());
-        let text = text.replace("\\\n", "").replace('\'', "");
-        for command in text.lines().filter_map(|line| line.strip_prefix("$ outvote ")) {
-            let is_shipped =
-                |word: &str| word.starts_with("examples/") || word.starts_with("tests/");
-            let words: Vec<String> = command
-                .split_whitespace()
-                .map(
-                    |word| {
-                        if is_shipped(word) { format!("{root}/{word}") } else { word.to_owned() }
-                    },
-                )
-                .collect();
-            let status = i32::from(command.contains("flag_never_fires"));
-            crate::support::Run::of(folder.command("outvote").args(words)).exits(status);
-            commands += 1;
-        }
-    }
-    assert!(commands > 20, "only {commands} commands were found");
-}
-
-#[test]
 fn init_writes_a_design_that_builds_and_replaces_nothing() {
     let folder = Folder::new();
     folder.outvote("init").exits(0);

@@ -16,11 +16,15 @@ mod harden;
 mod hdl_input;
 mod identify;
 mod large;
+mod manual;
 mod netlist_formats;
 mod pal;
 mod ports;
 mod reliability;
 mod report;
+mod review;
 mod schedule;
 mod systems;
+#[cfg(unix)]
+mod tools;
 mod verdicts;

@@ -21,8 +21,6 @@ impl Check {
         }
         check = self.reset.iter().fold(check, |check, reset| check.reset(reset));
         let report = check.run(&console.options().engine(self.engine))?;
-        console.warn(&report.warnings);
-        console.print(&report)?;
-        Ok(report.verdict.into())
+        self.deliver(&report, &netlist, console)
     }
 }

@@ -155,7 +155,7 @@ impl<'a> Instance<'a, '_> {
                 .error(format!("`{name}` is a black box: its logic is not given"))
                 .with_help(help));
         };
-        let scope = self.draft.add_scope(self.scope, &format!("{name}@{line}"));
+        let scope = self.draft.add_scope(self.scope, &format!("{name}@{line}"), name);
         let outer: Vec<Wire> = pins.iter().map(|(_, net)| self.wire(net)).try_collect()?;
         let mut inner = Instance { draft: self.draft, scope, wires: FxHashMap::default(), ..*self };
         let directions = model.outputs.iter().map(|port| (port.item, false));

@@ -11,6 +11,7 @@ use regex_lite::{Captures, Regex};
 
 use super::Source;
 use crate::ReadOptions;
+use crate::fingerprint::Fingerprint;
 use crate::interrupt::Scratch;
 use crate::tools::{Finished, Program};
 use crate::{Error, Place, Result, files};
@@ -37,6 +38,8 @@ pub(super) struct Stage {
     originals: Vec<PathBuf>,
     /// The text of each staged Verilog file, by its number.
     texts: Vec<String>,
+    /// The files that the sources brought in.
+    pub included: Vec<Fingerprint>,
 }
 
 impl Stage {
@@ -50,6 +53,7 @@ impl Stage {
             timeout,
             originals: Vec::new(),
             texts: Vec::new(),
+            included: Vec::new(),
         })
     }
 
@@ -70,7 +74,7 @@ impl Stage {
         self.originals.push(source.path.to_owned());
         let mut next = first;
         while let Some(path) = self.originals.get(next).cloned() {
-            let text = if next == first { source.text.clone() } else { files::read_text(&path)? };
+            let text = if next == first { source.text.clone() } else { self.read_included(&path)? };
             let text = FILE_NAME.replace_all(&text, |found: &Captures| {
                 match self.resolve(&found[2], &path) {
                     Some(number) => format!("{}\"source{number}.v\"", &found[1]),
@@ -84,6 +88,12 @@ impl Stage {
         Ok(format!("source{first}.v"))
     }
 
+    fn read_included(&mut self, path: &Path) -> Result<String> {
+        let bytes = files::read_bytes(path)?;
+        self.included.push(Fingerprint::of(path, &bytes));
+        Ok(files::decode(&bytes))
+    }
+
     /// Another stage with the same Verilog files in other words, and at most this timeout.
     pub fn rewritten(&self, rewrite: fn(&str) -> String, timeout: Duration) -> Result<Self> {
         let copy = Self {
@@ -93,6 +103,7 @@ impl Stage {
             timeout: timeout.min(self.timeout),
             originals: self.originals.clone(),
             texts: Vec::new(),
+            included: Vec::new(),
         };
         for (number, text) in self.texts.iter().enumerate() {
             copy.write(&format!("source{number}.v"), rewrite(text) + "\n")?;

@@ -232,7 +232,7 @@ impl<'a> Instance<'a> {
         }
         let outer: Vec<Vec<Wire>> =
             cell.connections.values().map(|bits| self.wires(bits)).try_collect()?;
-        let scope = self.draft.add_scope(self.scope, name);
+        let scope = self.draft.add_scope(self.scope, name, source_name(&cell.kind));
         let mut inner = Instance::new(self.draft, self.design, module, scope, self.locate)?;
         for (pin, outer) in
             cell.connections.keys().zip(outer).filter(|(_, outer)| !outer.is_empty())

@@ -16,7 +16,7 @@ pub(crate) use merged::{Merges, merges};
 
 use crate::assumption::{AssumptionKind, Grounds};
 use crate::error::{counted, list};
-use crate::faults::{Campaign, FaultClass, FaultModel, FaultOptions};
+use crate::faults::{Campaign, FaultClass, FaultModel, FaultOptions, FaultReport};
 use crate::naming;
 use crate::netlist::Netlist;
 use crate::verify::{Property, Verdict};
@@ -47,8 +47,17 @@ pub struct Audit {
     /// What the verdict rests on.
     #[serde(flatten)]
     pub grounds: Grounds,
+    /// Whether only a strict run's objection to an assumption keeps it from passing.
     #[serde(skip)]
-    is_held_back: bool,
+    pub(crate) is_held_back: bool,
+    /// What the upsets were tried with.
+    #[serde(skip)]
+    pub(crate) settings: FaultOptions,
+    #[serde(skip)]
+    pub(crate) upsets: Option<FaultReport>,
+    /// Whether nothing is merged. None without a source.
+    #[serde(skip)]
+    pub(crate) merges: Option<Verdict>,
 }
 
 /// Audits a netlist from after synthesis. With its `source`, it also finds what was merged, and
@@ -69,22 +78,14 @@ pub fn audit(
         let is_guessed = guessed.iter().any(|group| *group == assumption.ports);
         assumption.inferred |= assumption.kind == AssumptionKind::Copies && is_guessed;
     }
-    let mut is_complete = audit.undecided.is_empty();
     match source {
-        Some(source) => is_complete &= audit.compare(source, netlist, &faults, options)?,
+        Some(source) => audit.merges = Some(audit.compare(source, netlist, &faults, options)?),
         None => audit.notes.push(
             "Only upsets of flip-flops are tried; `--source` also finds merged logic.".to_owned(),
         ),
     }
-    let differs = audit.behaviour.as_ref().is_some_and(|own| own.verdict == Verdict::Fail);
-    let is_merged = !audit.merged_replicas.is_empty() || !audit.merged_voters.is_empty();
-    let found = match () {
-        () if differs || !audit.unprotected.is_empty() => Verdict::Fail,
-        // What a search that was cut short did not find again may be there all the same.
-        () if is_merged && !options.remaining().is_zero() => Verdict::Fail,
-        () if is_complete && !is_merged => Verdict::Pass,
-        () => Verdict::Undecided,
-    };
+    let behaviour = audit.behaviour.iter().map(|own| own.verdict);
+    let found = behaviour.chain(audit.merges).fold(audit.protection(), Verdict::max);
     audit.verdict = found.resting_on(&audit.grounds, options);
     audit.is_held_back = audit.verdict != found;
     Ok(audit)
@@ -138,19 +139,31 @@ impl Audit {
             merged_voters: Vec::new(),
             behaviour: None,
             notes,
-            grounds: report.map_or_else(|| campaign.grounds().clone(), |report| report.grounds),
+            grounds: report.as_ref().map_or(campaign.grounds(), |report| &report.grounds).clone(),
             is_held_back: false,
+            settings: faults.clone(),
+            upsets: report,
+            merges: None,
         })
     }
 
-    /// Returns whether the search for merged parts was finished.
+    /// Whether every flip-flop is protected.
+    pub(crate) fn protection(&self) -> Verdict {
+        match (self.unprotected.is_empty(), self.undecided.is_empty()) {
+            (false, _) => Verdict::Fail,
+            (true, false) => Verdict::Undecided,
+            (true, true) => Verdict::Pass,
+        }
+    }
+
+    /// Returns the verdict on whether nothing is merged.
     fn compare(
         &mut self,
         source: &Netlist,
         netlist: &Netlist,
         faults: &FaultOptions,
         options: &Options,
-    ) -> Result<bool> {
+    ) -> Result<Verdict> {
         let budget = options.start()?;
         self.grounds.include(source.grounds());
         let comparison = behaviour::compare(source, netlist, faults.reset.as_deref(), options)?;
@@ -188,7 +201,14 @@ impl Audit {
             let gates = counted(found.open_gates, "gate");
             self.notes.push(format!("For {gates}, it was not settled whether a fault is masked."));
         }
-        Ok(found.open_gates == 0 && !budget.is_spent())
+        let is_merged = !self.merged_replicas.is_empty() || !self.merged_voters.is_empty();
+        Ok(match () {
+            // What a search that was cut short did not find again may be there all the same.
+            () if budget.is_spent() => Verdict::Undecided,
+            () if is_merged => Verdict::Fail,
+            () if found.open_gates > 0 => Verdict::Undecided,
+            () => Verdict::Pass,
+        })
     }
 }
 

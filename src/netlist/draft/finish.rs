@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{ClockPin, Draft, DraftPort, Driver, Origin, Unread, Wire};
-use crate::netlist::{Clock, Gate, Label, Net, Netlist, Node, Port};
+use crate::netlist::{Clock, Gate, Label, Net, Netlist, Node, Port, Provenance};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -65,6 +65,12 @@ impl Draft {
                 }
             }
         }
+        let provenance = Provenance {
+            sources: Vec::new(),
+            files: self.files.clone(),
+            origins: placed.iter().map(|&wire| self.entry(wire).origin).collect(),
+            modules: std::mem::take(&mut self.modules),
+        };
         let mut take_node = |&wire: &Wire| match self.wires[wire.0 as usize].driver.take() {
             Some(Driver::Node(node)) => node.map(placed_net),
             _ => unreachable!("only wires driven by nodes are placed"),
@@ -90,6 +96,7 @@ impl Draft {
             initial_values: self.initial_values,
             header: std::mem::take(&mut self.header),
             dropped,
+            provenance,
         };
         // Of several copies, the first is set last and so gives the clock its name.
         for pin in clocks.iter().rev() {

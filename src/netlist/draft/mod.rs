@@ -13,20 +13,15 @@ use std::path::{Path, PathBuf};
 pub(crate) use clock_copies::ClockCopies;
 pub(crate) use unsupported::Unsupported;
 
-use super::{FlipFlop, GateKind, Header, InitialValues, Label, MAX_NODES, Node, Numbering, Scope};
+use super::{
+    FlipFlop, GateKind, Header, InitialValues, Label, MAX_NODES, Node, Numbering, Origin, Scope,
+};
 use crate::assumption::Grounds;
 use crate::{Error, Place, Result};
 
 /// A connection that may not have its driver yet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Wire(u32);
-
-/// Where in the sources something was written. Line 0 stands for an unknown line.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Origin {
-    file: Option<u32>,
-    line: u32,
-}
 
 /// What to do with logic that reaches no output.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,6 +69,8 @@ pub(crate) struct Draft {
     outputs: Vec<DraftPort>,
     clock_pins: Vec<ClockPin>,
     scope_paths: Vec<String>,
+    /// The module that each scope is an instance of.
+    modules: Vec<String>,
     files: Vec<PathBuf>,
     /// Given to everything added until it changes.
     origin: Origin,
@@ -87,7 +84,7 @@ pub(crate) struct Draft {
 
 impl Draft {
     pub fn new() -> Self {
-        Self { scope_paths: vec![String::new()], ..Self::default() }
+        Self { scope_paths: vec![String::new()], modules: vec![String::new()], ..Self::default() }
     }
 
     /// Says where the parts that follow were written, and returns that place for later.
@@ -115,7 +112,8 @@ impl Draft {
         self.locate_at(self.origin, error)
     }
 
-    pub fn add_scope(&mut self, parent: Scope, instance: &str) -> Scope {
+    pub fn add_scope(&mut self, parent: Scope, instance: &str, module: &str) -> Scope {
+        self.modules.push(module.to_owned());
         self.scope_paths.push(format!("{}{instance}.", self.scope_paths[parent.0 as usize]));
         Scope(self.scope_paths.len() as u32 - 1)
     }
@@ -223,12 +221,7 @@ impl Draft {
     }
 
     fn place(&self, origin: Origin) -> Option<Place> {
-        let file = &self.files[origin.file? as usize];
-        Some(if origin.line == 0 {
-            Place::whole(file)
-        } else {
-            Place::line(file, origin.line as usize)
-        })
+        origin.place(&self.files)
     }
 
     fn error_at(&self, origin: Origin, message: impl Into<String>) -> Error {

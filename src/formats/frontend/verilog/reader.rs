@@ -99,6 +99,7 @@ impl<'a> Sources<'a> {
         let Reading { design, top, interface, .. } = reading;
         let mut netlist = import(design, top, self.stage.main(), locate, self.options)?;
         dead_undefined::remove(&mut netlist, self.options.timeout)?;
+        netlist.provenance.sources.clone_from(&self.stage.included);
         netlist.set_parameters(interface.parameters.clone());
         netlist.order_header(|port| interface.port_order.iter().position(|own| own == port));
         for (port, shape) in &interface.shapes {
