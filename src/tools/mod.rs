@@ -68,6 +68,11 @@ impl Tool {
         self.programs()?.iter().map(Program::installed).collect()
     }
 
+    /// A command that starts the preferred copy, for a caller that has its own use for the tool.
+    pub fn command(self) -> Result<std::process::Command> {
+        Ok(install::command(&self.program()?.path))
+    }
+
     pub(crate) fn program(self) -> Result<Program> {
         Ok(self.programs()?.remove(0))
     }

@@ -43,3 +43,12 @@ fn what_yowasp_compiles_is_kept_under_the_cache() {
     let expected = folder.path("cache").canonicalize().unwrap().join("compiled");
     assert_eq!(found["yosys"][0]["version"], expected.to_str().unwrap());
 }
+
+#[test]
+fn a_tool_that_is_run_gets_every_argument_and_gives_its_own_status() {
+    let folder = Folder::new();
+    add_program(&folder, "first/yosys", "printf '[%s]' \"$@\"; exit 7");
+    let run = outvote(&folder, &["tools", "run", "yosys", "-p", "a b", "--json", "--help"]);
+    assert_eq!(run.exits(7).output, "[-p][a b][--json][--help]");
+    outvote(&folder, &["tools", "run", "yoys"]).refuses(&["did you mean `yosys`"]);
+}
