@@ -3,8 +3,12 @@
 use std::process::Command;
 use std::time::Instant;
 
-pub const OUTVOTE: &str = env!("CARGO_BIN_EXE_outvote");
 pub const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases");
+
+/// The program to time. `OUTVOTE_PROGRAM` names another build, to compare this one with.
+pub fn program() -> String {
+    std::env::var("OUTVOTE_PROGRAM").unwrap_or_else(|_| env!("CARGO_BIN_EXE_outvote").to_owned())
+}
 
 pub struct Bench(tempfile::TempDir);
 
@@ -23,7 +27,7 @@ impl Bench {
     }
 
     pub fn outvote(&self, arguments: &str) -> String {
-        self.run(OUTVOTE, &arguments.split_whitespace().collect::<Vec<_>>())
+        self.run(&program(), &arguments.split_whitespace().collect::<Vec<_>>())
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::harness::{Bench, OUTVOTE};
+use crate::harness::{Bench, program};
 
 pub fn run(bench: &Bench) {
     bench.outvote("gen threshold --n 36 --k 18 --style shallow -o wide.bench");
@@ -22,7 +22,7 @@ pub fn run(bench: &Bench) {
     for job in jobs {
         bench.run(
             "time",
-            &["-f", "%M", "-o", "peak", OUTVOTE].into_iter().chain(job.split(' ')).collect_vec(),
+            &["-f", "%M", "-o", "peak", &program()].into_iter().chain(job.split(' ')).collect_vec(),
         );
         println!(
             "| `{job}` | {} MB |",

@@ -14,7 +14,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::assumption::{Assumption, AssumptionKind};
-use crate::error::{counted, list};
+use crate::error::list;
 use crate::files::GENERATED_MARK;
 use crate::formats::hdl::can_be_written;
 use crate::keyword::keyword_enum;
@@ -166,8 +166,9 @@ pub fn harden(netlist: &Netlist, settings: &HardenOptions, options: &Options) ->
     let remaining = [
         (!settings.replicates_inputs).then(|| "the inputs".to_owned()),
         netlist.clock().map(|clock| format!("the clock `{}`", clock.name)),
-        (!settings.replicates_outputs).then(|| {
-            format!("the voters of the {}", counted(netlist.output_nets().count(), "output bit"))
+        (!settings.replicates_outputs).then(|| match netlist.output_nets().count() {
+            1 => "the voter of the output".to_owned(),
+            bits => format!("the voters of the {bits} output bits"),
         }),
         (!single.is_empty())
             .then(|| format!("the unprotected flip-flops {} and their voters", list(&unprotected))),

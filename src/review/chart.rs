@@ -56,6 +56,8 @@ struct Row {
     top: usize,
     is_wrong: bool,
     path: String,
+    /// The area under each 1, without which a bit that never changes could be either.
+    ones: String,
     words: Vec<Word>,
 }
 
@@ -112,7 +114,7 @@ impl Chart {
         let top = ROW * (self.rows.len() + 1);
         let (middle, bottom) = (top + SWING / 2, top + SWING);
         let (mut path, mut words, mut start) = (String::new(), Vec::new(), self.left);
-        let mut is_joined = false;
+        let (mut ones, mut is_joined) = (String::new(), false);
         for run in trace.values[self.cycles.clone()].chunk_by(|a, b| a == b) {
             let end = start + self.step * run.len();
             match &run[0] {
@@ -120,6 +122,9 @@ impl Chart {
                     let (pen, level) =
                         (if is_joined { 'L' } else { 'M' }, if bit[0] { top } else { bottom });
                     path += &format!("{pen}{start} {level}H{end}");
+                    if bit[0] {
+                        ones += &format!("M{start} {top}H{end}V{bottom}H{start}Z");
+                    }
                 }
                 Some(word) => {
                     let (from, to) = (start + SLOPE, end - SLOPE);
@@ -142,6 +147,7 @@ impl Chart {
             top,
             is_wrong,
             path,
+            ones,
             words,
         });
     }

@@ -14,9 +14,10 @@ use regex_lite::Regex;
 use crate::support::{Folder, ROOT, Run};
 use page::{Example, Step};
 
-/// What depends on the machine: the instruction set, and the versions of the outside tools.
+/// What depends on the machine: the instruction set, the versions of the outside tools, and the
+/// figures that follow most closely from those.
 static OF_THE_MACHINE: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"\b(avx512|avx2|neon|portable)\b|\b(Yosys|GHDL|Icarus Verilog) \d[\w.+-]*").unwrap()
+    Regex::new(r"\b(avx512|avx2|neon|portable)\b|\b(Yosys|GHDL|Icarus Verilog) \d[\w.+-]*|[\d.]+ (sampled|MHz,)").unwrap()
 });
 
 fn pages() -> Vec<PathBuf> {
