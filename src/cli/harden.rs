@@ -54,6 +54,7 @@ pub struct Harden {
 
 impl Harden {
     pub fn run(self, console: &Console) -> Result {
+        self.review.begin(&[&self.destination.output])?;
         let file = self
             .destination
             .output
@@ -69,7 +70,6 @@ impl Harden {
                 "write the hardened design to another file",
             ));
         }
-        self.review.begin(&[&self.destination.output])?;
         let settings = HardenOptions::default().n(self.n).voting(self.vote);
         let settings = settings
             .replicate_inputs(self.inputs == Ports::Replicated)

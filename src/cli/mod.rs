@@ -100,7 +100,13 @@ impl Command {
 
 pub fn main() -> ExitCode {
     watchdog::clean_up_after_panics();
-    let matches = Arguments::command().get_matches();
+    let matches = Arguments::command().try_get_matches().unwrap_or_else(|error| {
+        if error.use_stderr() {
+            // The mistake in the arguments is what the user needs to hear of.
+            let _ = review::ReviewArgs::of_unparsed_arguments().withdraw();
+        }
+        error.exit()
+    });
     let Arguments { command, console } =
         Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     // Installing the tools takes as long as the network makes it, so only a given timeout applies.

@@ -1,5 +1,6 @@
 //! `--html` and `--junit`.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use outvote::Review;
@@ -18,9 +19,9 @@ pub struct ReviewArgs {
 }
 
 impl ReviewArgs {
-    /// Refuses a wrong path before the work, and takes an older report's verdict away: if this run
-    /// ends without one, that would stand for it. `others` are the files that the command also writes.
+    /// Refuses a wrong path before the work. `others` are the files that the command also writes.
     pub fn begin(&self, others: &[&Option<PathBuf>]) -> Result<()> {
+        self.withdraw()?;
         let mut taken: Vec<PathBuf> =
             others.iter().copied().flatten().map(|own| whole(own)).collect();
         for file in self.html.iter().chain(&self.junit) {
@@ -37,9 +38,27 @@ impl ReviewArgs {
             Review::check_destination(file)?;
             taken.push(whole(file));
         }
-        let [html, junit] =
-            [&self.html, &self.junit].map(|own| own.as_deref().filter(|file| file.is_file()));
+        Ok(())
+    }
+
+    /// Takes the verdict out of an older report, which would stand for this run if that gave none.
+    pub fn withdraw(&self) -> Result<()> {
+        let is_older = |file: &&Path| file.is_file() && Review::check_destination(file).is_ok();
+        let [html, junit] = [&self.html, &self.junit].map(|own| own.as_deref().filter(is_older));
         write(html, junit, Review::unfinished())
+    }
+
+    /// Those of a command line that has a mistake in it, so that it cannot be parsed.
+    pub fn of_unparsed_arguments() -> Self {
+        let words: Vec<OsString> = std::env::args_os().collect();
+        let file_after = |option: &str| {
+            let joined = words
+                .iter()
+                .find_map(|word| word.to_str()?.strip_prefix(option)?.strip_prefix('='));
+            let apart = words.iter().skip_while(|word| *word != option).nth(1);
+            joined.map(PathBuf::from).or(apart.map(PathBuf::from))
+        };
+        Self { html: file_after("--html"), junit: file_after("--junit") }
     }
 
     /// Makes the review only if it was asked for.

@@ -88,7 +88,7 @@ pub(crate) fn by_instance(sites: &[String]) -> String {
     let mut counts = BTreeMap::<&str, usize>::new();
     for site in sites {
         *counts
-            .entry(site.rsplit_once('.').map_or("the pins", |(instance, _)| instance))
+            .entry(site.rsplit_once('.').map_or("next to the pins", |(instance, _)| instance))
             .or_default() += 1;
     }
     counts.iter().map(|(instance, count)| format!("{instance} ({count})")).join(", ")

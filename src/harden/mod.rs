@@ -161,6 +161,9 @@ pub fn harden(netlist: &Netlist, settings: &HardenOptions, options: &Options) ->
     if settings.voting == Voting::Outputs && netlist.clock().is_some() {
         report.warnings.push("upsets are latent: nothing puts a replica right, so a second upset can defeat the vote".to_owned());
     }
+    if !single.is_empty() && single.len() == original.flip_flops().count() {
+        report.warnings.push("every flip-flop is left single, so no upset is masked".to_owned());
+    }
     let unprotected: Vec<String> =
         single.iter().map(|net| names[net.index()].clone()).sorted().collect();
     let remaining = [

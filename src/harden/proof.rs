@@ -45,7 +45,10 @@ impl Subject<'_> {
             }
             grounds.assume(reset.assumption());
         }
-        if let Some(start) = equal_start(&original).or_else(|| equal_start(&hardened)) {
+        let has_reset = self.settings.reset.is_some();
+        if let Some(start) =
+            [&original, &hardened].into_iter().find_map(|own| equal_start(own, has_reset))
+        {
             grounds.assume(start);
         }
 
@@ -179,10 +182,11 @@ impl Subject<'_> {
 }
 
 /// A proof starts the replicas equal, which hardware does only for a register with an initial value.
-fn equal_start(netlist: &Netlist) -> Option<Assumption> {
+fn equal_start(netlist: &Netlist, has_reset: bool) -> Option<Assumption> {
     let names = register_names(netlist, &without_initial_value(netlist));
+    let hint = if has_reset { "" } else { " (a reset counts once `--reset` names it)" };
     let text = format!(
-        "the replicas start equal, though nothing gives these registers a start (a reset counts once `--reset` names it): {}",
+        "the replicas start equal, though nothing gives these registers a start{hint}: {}",
         list(&names)
     );
     (!names.is_empty()).then(|| Assumption::inferred(AssumptionKind::StartState, text))

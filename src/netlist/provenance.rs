@@ -48,6 +48,8 @@ pub(crate) struct Location {
     pub word: String,
     pub is_register: bool,
     pub place: Option<Place>,
+    /// False where a netlist only records the place, in a file that may have changed since.
+    pub is_read: bool,
 }
 
 pub(crate) struct Locator<'a> {
@@ -76,12 +78,15 @@ impl<'a> Locator<'a> {
         {
             (instance, module, word) = (format!("{}{flattened}", scope_paths[scope]), None, own);
         }
+        let place = provenance.origins[net.index()].place(&provenance.files);
+        let is_source = |place: &Place| provenance.sources.iter().any(|own| own.path == place.file);
         Location {
             instance,
             module: module.cloned(),
             word: word.to_owned(),
             is_register: matches!(self.netlist.node(net), Node::FlipFlop(_)),
-            place: provenance.origins[net.index()].place(&provenance.files),
+            is_read: place.as_ref().is_some_and(is_source),
+            place,
         }
     }
 }

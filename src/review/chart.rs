@@ -159,7 +159,8 @@ impl Chart {
 }
 
 fn caption(first_cycle: usize, hidden_signals: usize, has_digits: bool) -> String {
-    let mut caption = "The shaded cycle is the wrong one. A clock edge ends each cycle.".to_owned();
+    let mut caption =
+        "The output is wrong in the last cycle. A clock edge ends each cycle.".to_owned();
     if has_digits {
         caption += " Words are in hexadecimal.";
     }

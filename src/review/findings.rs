@@ -139,12 +139,13 @@ impl Findings {
         let mut findings = Self { noun, ..Self::default() };
         let mut instances: IndexMap<String, (Instance, IndexMap<String, Row>)> = IndexMap::new();
         for Finding { outcome, name, location } in found {
+            let line = listing.line(&location);
             let (instance, rows) = instances.entry(location.instance).or_default();
             let row = rows.entry(location.word).or_default();
             instance.module = location.module;
             row.is_register |= location.is_register;
             if row.line.is_none() {
-                row.line = listing.line(location.place.as_ref());
+                row.line = line;
             }
             for tally in [&mut findings.tally, &mut instance.tally, &mut row.tally] {
                 tally.add(outcome);

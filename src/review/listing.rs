@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use crate::error::Place;
 use crate::files;
 use crate::fingerprint::Fingerprint;
+use crate::netlist::Location;
 
 const MAX_CHARACTERS: usize = 110;
 
@@ -42,9 +42,11 @@ impl Listing {
         Self(lines)
     }
 
-    pub fn line(&self, place: Option<&Place>) -> Option<SourceLine> {
-        let (file, number) = (&place?.file, place?.line?);
-        let text = self.0.get(file).and_then(|lines| lines.get(number.checked_sub(1)?));
+    pub fn line(&self, location: &Location) -> Option<SourceLine> {
+        let place = location.place.as_ref()?;
+        let (file, number) = (&place.file, place.line?);
+        let lines = self.0.get(file).filter(|_| location.is_read);
+        let text = lines.and_then(|lines| lines.get(number.checked_sub(1)?));
         Some(SourceLine { file: shown(file), number, text: text.cloned().unwrap_or_default() })
     }
 }

@@ -24,7 +24,7 @@ impl Review {
         options: &Options,
     ) -> Result<Self> {
         let mut review = Self::about("audit", netlist);
-        review.subject = format!("{}: {}", netlist.name(), counted(audit.flip_flops, "flip-flop"));
+        review.subject = format!("The netlist has {}", counted(audit.flip_flops, "flip-flop"));
         review.grounds = audit.grounds.clone();
         review.notes.clone_from(&audit.notes);
         let mut found = Vec::new();
@@ -50,7 +50,7 @@ impl Review {
         let listing = Listing::of(&review.read);
         let first_line = |outcome| {
             let first = found.iter().find(|finding| finding.outcome == outcome)?;
-            listing.line(first.location.place.as_ref())
+            listing.line(&first.location)
         };
         review
             .cases

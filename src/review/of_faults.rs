@@ -10,7 +10,7 @@ use super::findings::{Finding, Findings, Outcome};
 use super::listing::Listing;
 use super::parts::{Case, Witness};
 use crate::error::{Result, counted};
-use crate::faults::{Campaign, Denied, FaultClass, FaultReport, FaultResult};
+use crate::faults::{Campaign, Denied, FaultClass, FaultCounts, FaultReport, FaultResult};
 use crate::netlist::{Location, Locator};
 use crate::options::Options;
 use crate::verify::Verdict;
@@ -34,9 +34,11 @@ impl Review {
         review.subject = format!("{}: {}", report.subject, counted(report.results.len(), "fault"));
         if let Some(shard) = report.shard() {
             review.subject += &format!(", which is shard {shard} of the campaign");
+            review.top += &format!(" (shard {shard})");
         }
         review.grounds = report.grounds.clone();
         review.notes.clone_from(&report.notes);
+        review.notes.push(figures(report));
         if report.order > 1 {
             let order = report.order;
             review
@@ -48,7 +50,7 @@ impl Review {
             let mut case = denial(report, denied);
             let first =
                 report.results.iter().position(|own| denied.verdict_on(own) == Verdict::Fail);
-            case.line = first.and_then(|index| listing.line(locations[index].place.as_ref()));
+            case.line = first.and_then(|index| listing.line(&locations[index]));
             review.cases.push(case);
         }
         review.witnesses = witnesses(report, &locations, campaign, options)?;
@@ -62,6 +64,20 @@ impl Review {
             verdict => review.concluded(verdict),
         })
     }
+}
+
+/// The findings show a silent fault as silent, though it may be latent too.
+fn figures(report: &FaultReport) -> String {
+    let FaultCounts { latent, latent_undecided, .. } = report.counts;
+    // Rounded down, so that 100% means all.
+    let mut text = format!("The coverage is {:.2}%.", (report.coverage * 1e4).floor() / 100.0);
+    if latent + latent_undecided > 0 {
+        text += &format!(" Latent, of any class: {latent}.");
+    }
+    if latent_undecided > 0 {
+        text += &format!(" Perhaps latent: {latent_undecided}.");
+    }
+    text
 }
 
 /// One for each result.

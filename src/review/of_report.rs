@@ -88,7 +88,7 @@ impl Review {
                 property.counterexample.iter().flat_map(|own| wrong_bits(own, netlist))
             {
                 let location = locator.locate(net);
-                case.line = case.line.or_else(|| listing.line(location.place.as_ref()));
+                case.line = case.line.or_else(|| listing.line(&location));
                 found.push(Finding { outcome: Outcome::Wrong, name, location });
             }
             review.cases.push(case);

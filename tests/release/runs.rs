@@ -102,7 +102,8 @@ fn has(program: &str) -> bool {
     if !is_installed {
         assert!(std::env::var_os("OUTVOTE_REQUIRE_TOOLS").is_none(), "{program} is missing");
         // This writes past the harness, which would hide the output of a test that passes.
-        writeln!(io::stderr(), "skipped a released run: {program} is not installed").unwrap();
+        let note = format!("skipped a released run: {program} is not installed\n");
+        io::stderr().write_all(note.as_bytes()).unwrap();
     }
     is_installed
 }

@@ -137,7 +137,7 @@ impl Printer<'_> {
             let block = self.names.internal("other_value");
             self.body.push(format!("generate if (!({})) begin : {block}", parameter.condition));
             self.body.push(format!("  {} stop ();", parameter.slug));
-            self.body.push("end endgenerate".to_owned());
+            self.body.push("end endgenerate");
         }
         self.body.gap();
     }

@@ -155,13 +155,13 @@ impl<'a> Printer<'a> {
             let [function, constant] =
                 ["has_fixed_generics", "generics_checked"].map(|name| self.names.internal(name));
             lines.push(format!("function {function} return boolean is"));
-            lines.push("begin".to_owned());
+            lines.push("begin");
             for generic in generics {
                 lines.push(format!("  assert {}", generic.condition));
                 lines.push(format!("    report \"{}\" severity failure;", generic.message));
             }
-            lines.push("  return true;".to_owned());
-            lines.push("end function;".to_owned());
+            lines.push("  return true;");
+            lines.push("end function;");
             lines.push(format!("constant {constant} : boolean := {function};"));
         }
         lines.finish()

@@ -75,7 +75,7 @@ pub fn audit(
     faults.copies.extend(guessed.iter().cloned());
     let mut audit = Audit::of_upsets(netlist, &faults, options)?;
     for assumption in &mut audit.grounds.assumptions {
-        let is_guessed = guessed.iter().any(|group| *group == assumption.ports);
+        let is_guessed = guessed.contains(&assumption.ports);
         assumption.inferred |= assumption.kind == AssumptionKind::Copies && is_guessed;
     }
     match source {
@@ -223,18 +223,25 @@ impl fmt::Display for Audit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let flip_flops = counted(self.flip_flops, "flip-flop");
         writeln!(f, "{flip_flops}, of which {} unprotected", self.unprotected.len())?;
-        for (finding, names) in [("unprotected", &self.unprotected), ("undecided", &self.undecided)]
+        for (finding, names) in
+            [("FAIL  unprotected", &self.unprotected), ("undecided", &self.undecided)]
         {
             for name in names {
                 writeln!(f, "  {finding}: {name}")?;
             }
         }
+        let mark = if self.merges == Some(Verdict::Fail) { "FAIL  " } else { "" };
         for (what, groups) in [("replicas", &self.merged_replicas), ("voters", &self.merged_voters)]
         {
             for group in groups {
                 let part =
                     if group.is_logic && what == "replicas" { "the logic before " } else { "" };
-                writeln!(f, "  merged {what}: {part}{}; {} left", list(&group.names), group.left)?;
+                writeln!(
+                    f,
+                    "  {mark}merged {what}: {part}{}; {} left",
+                    list(&group.names),
+                    group.left
+                )?;
             }
         }
         if let Some(behaviour) = &self.behaviour {

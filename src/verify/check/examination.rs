@@ -41,6 +41,26 @@ impl<'a> Examination<'a> {
         controls::of_path(self.netlist, &binding.inputs, output, given)
     }
 
+    /// The same, with each input at the level that `earlier` outputs need. Otherwise a flag could pass
+    /// that works only while its data does not. Only two votes may take turns on one enable.
+    fn agreed_controls(
+        &self,
+        binding: &Binding,
+        output: &Signal,
+        earlier: &[HeldControl],
+    ) -> Vec<HeldControl> {
+        let is_vote = binding.result().is_some_and(|result| result.overlaps(output));
+        let mut held = self.controls_of(binding, output);
+        for control in held.iter_mut().filter(|control| control.is_reset || !is_vote) {
+            let is_agreed =
+                earlier.iter().any(|own| (own.net, own.value) == (control.net, control.value));
+            if !is_agreed && let Some(known) = earlier.iter().find(|own| own.net == control.net) {
+                control.clone_from(known);
+            }
+        }
+        held
+    }
+
     fn checker<'b>(&'b self, binding: &'b Binding, held: &'b [HeldControl]) -> Checker<'b> {
         Checker::new(self.netlist, binding, held, Choices::Free, self.budget).after(self.reset)
     }
@@ -48,8 +68,11 @@ impl<'a> Examination<'a> {
     /// The properties of the first vote are called after their roles, and the others after their outputs.
     pub fn vote(&mut self, binding: &Binding) -> Result<()> {
         let is_first = self.properties.is_empty();
-        let held =
-            binding.outputs.iter().map(|(_, own)| self.controls_of(binding, own)).collect_vec();
+        let mut held: Vec<Vec<HeldControl>> = Vec::new();
+        for (_, output) in &binding.outputs {
+            let earlier = [self.held.clone(), held.concat()].concat();
+            held.push(self.agreed_controls(binding, output, &earlier));
+        }
         let mut properties = Vec::new();
         if held.iter().all_equal() {
             properties = self.checker(binding, &held[0]).properties()?;
@@ -71,7 +94,8 @@ impl<'a> Examination<'a> {
     }
 
     pub fn flag(&mut self, flag: &NamedFlag) -> Result<()> {
-        let (binding, held) = (&flag.binding, self.controls_of(&flag.binding, &flag.signal));
+        let binding = &flag.binding;
+        let held = self.agreed_controls(binding, &flag.signal, &self.held);
         let Some(trial) = flag.trial(self.netlist, &held, self.budget)? else { return Ok(()) };
         let mut best: Option<(Property, Duty)> = None;
         for duty in trial.duties.iter().cloned() {
@@ -89,7 +113,9 @@ impl<'a> Examination<'a> {
         if property.verdict == Verdict::Pass {
             self.note_choice(&trial, &duty, binding);
         }
-        if property.verdict == Verdict::Pass || trial.is_binding {
+        let is_at_odds =
+            flag.is_about_replicas() && held != self.controls_of(binding, &flag.signal);
+        if property.verdict == Verdict::Pass || trial.is_binding || is_at_odds {
             self.record(property, binding, &trial.signal, &held);
         }
         Ok(())

@@ -69,7 +69,9 @@ pub(super) fn take(netlist: &Netlist, votes: &[Binding], open: &mut Vec<Probe>) 
         let watched =
             members.iter().map(|output| watched_votes(votes, output)).filter(|own| !own.is_empty());
         let is_tagged = members.iter().all(|output| has_tag(&output.signal, &votes[0]));
-        if members.len() == n && is_tagged && watched.clone().all_equal() {
+        // Flags that are each named after a replica answer for the same buses, whatever one of them reads.
+        let is_per_replica = named_replicas(&family.members, votes[0].replicas()).is_some();
+        if members.len() == n && (is_per_replica || is_tagged && watched.clone().all_equal()) {
             flags.push(NamedFlag::new(netlist, votes, &family.members));
             named.retain(|output| !groups::has(&family.members, &output.signal));
         }
@@ -179,6 +181,11 @@ impl NamedFlag {
         Self { signal, binding: joined_votes(&watched), name: flag_name(&parts[0].text), shape }
     }
 
+    /// Whether its name leaves no doubt that it tells of the vote.
+    pub fn is_about_replicas(&self) -> bool {
+        self.name.is_some_and(|name| name.matter != Matter::Unclear)
+    }
+
     /// None if nothing can be asked of it.
     pub fn trial(
         &self,
@@ -253,6 +260,11 @@ fn missed_meaning(habit: &Habit, meanings: &Meanings, has_plain_name: bool) -> O
         && let Some(crossed) = with_several_bits.find(|own| habit.fits_in_some_order(own))
     {
         return Some(crossed.clone());
+    }
+    if has_plain_name
+        && let Some(inverted) = meanings.plain.iter().find(|own| habit.fit(own, true) == 1.0)
+    {
+        return Some(inverted.clone());
     }
     let mut nearest: Option<(f64, &Reading)> = None;
     for reading in meanings.all() {

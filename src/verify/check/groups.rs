@@ -42,7 +42,8 @@ impl Family {
     pub fn names(&self, output: &Signal) -> bool {
         [output.text.as_str(), field_name(&output.text)].into_iter().any(|name| {
             let words = telling_words(name);
-            let mut others = words.iter().filter(|word| !self.stem.contains(word));
+            let mut others =
+                words.iter().filter(|word| !self.stem.iter().any(|own| is_named_by(own, word)));
             self.is_mentioned_in(&words)
                 && others.all(|word| is_tag(word) && word != "n" || is_vote_word(word))
         })
@@ -52,8 +53,14 @@ impl Family {
         // The `r` of `addr_r1` stands for "replica", and an output has no need of it.
         let has_word = self.stem.iter().any(|word| !is_tag(word));
         let mut needed = self.stem.iter().filter(|word| !has_word || !is_tag(word));
-        !self.stem.is_empty() && needed.all(|word| words.contains(word))
+        !self.stem.is_empty() && needed.all(|own| words.iter().any(|word| is_named_by(own, word)))
     }
+}
+
+/// The letter for "replica" may be run into the word, as in `addrr1`.
+fn is_named_by(stem_word: &str, word: &str) -> bool {
+    let rest = stem_word.strip_prefix(word);
+    rest.is_some_and(|rest| rest.is_empty() || word.len() >= 3 && ["r", "x", "i"].contains(&rest))
 }
 
 pub(super) fn has(signals: &[Signal], wanted: &Signal) -> bool {

@@ -1,5 +1,5 @@
 //! A client of the whole public API of the last release. Most of it passes by compiling.
-#![allow(dead_code, clippy::type_complexity)]
+#![allow(dead_code, clippy::type_complexity, clippy::extra_unused_lifetimes)]
 
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};

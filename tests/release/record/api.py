@@ -8,7 +8,12 @@ import json
 import re
 import sys
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+# A part of what rustdoc wrote.
+Json = Any
 
 CRATE = json.loads(Path(sys.argv[1]).read_text())
 SOURCE = Path(sys.argv[2])
@@ -18,9 +23,34 @@ AUTO_TRAITS = ["Send", "Sync", "Unpin", "UnwindSafe", "RefUnwindSafe"]
 UNSTABLE_TRAITS = ["Freeze", "UnsafeUnpin", "StructuralPartialEq"]
 # A generic type is checked at one choice of its parameters.
 ARGUMENTS = {"N": "3", "W": "8", "T": "f64"}
-PRELUDE = """String Vec Option Box Clone Copy Default PartialEq Eq PartialOrd Ord From Into TryFrom AsRef
-    Iterator IntoIterator FromIterator ExactSizeIterator DoubleEndedIterator Fn FnMut FnOnce Send Sync
-    Unpin""".split()
+PRELUDE = [
+    "String",
+    "Vec",
+    "Option",
+    "Box",
+    "Clone",
+    "Copy",
+    "Default",
+    "PartialEq",
+    "Eq",
+    "PartialOrd",
+    "Ord",
+    "From",
+    "Into",
+    "TryFrom",
+    "AsRef",
+    "Iterator",
+    "IntoIterator",
+    "FromIterator",
+    "ExactSizeIterator",
+    "DoubleEndedIterator",
+    "Fn",
+    "FnMut",
+    "FnOnce",
+    "Send",
+    "Sync",
+    "Unpin",
+]
 # Rustdoc knows where an item is defined, which is often a private module.
 PUBLIC_PATHS = {
     "core::error::Error": "std::error::Error",
@@ -29,25 +59,38 @@ PUBLIC_PATHS = {
     "core::io::error::Result": "std::io::Result",
 }
 IMPORTS = {
-    "Debug": "std::fmt", "Display": "std::fmt", "Hash": "std::hash", "FromStr": "std::str",
-    "Index": "std::ops", "Range": "std::ops", "Path": "std::path", "PathBuf": "std::path",
-    "Duration": "std::time", "Write": "std::io", "NonZeroUsize": "std::num",
-    "BTreeMap": "std::collections", "UnwindSafe": "std::panic", "RefUnwindSafe": "std::panic",
-    "IndexMap": "indexmap", "Value": "toml", "Serialize": "serde", "DeserializeOwned": "serde::de",
+    "Debug": "std::fmt",
+    "Display": "std::fmt",
+    "Hash": "std::hash",
+    "FromStr": "std::str",
+    "Index": "std::ops",
+    "Range": "std::ops",
+    "Path": "std::path",
+    "PathBuf": "std::path",
+    "Duration": "std::time",
+    "Write": "std::io",
+    "NonZeroUsize": "std::num",
+    "BTreeMap": "std::collections",
+    "UnwindSafe": "std::panic",
+    "RefUnwindSafe": "std::panic",
+    "IndexMap": "indexmap",
+    "Value": "toml",
+    "Serialize": "serde",
+    "DeserializeOwned": "serde::de",
 }
 
 
-def item(number):
+def item(number: int) -> Json:
     return CRATE["index"][str(number)]
 
 
-def kind(entry):
-    return next(iter(entry["inner"]))
+def kind(entry: Json) -> str:
+    return str(next(iter(entry["inner"])))
 
 
-def exports(module, path):
+def exports(module: Json, path: str) -> dict[int, str]:
     """The public path of the module of every item, by the item's number."""
-    found = {}
+    found: dict[int, str] = {}
     for entry in map(item, module["inner"]["module"]["items"]):
         if kind(entry) == "module":
             found |= exports(entry, f"{path}::{entry['name']}")
@@ -62,26 +105,26 @@ EXPORTS = exports(item(CRATE["root"]), "outvote")
 class Client:
     """One file of the client."""
 
-    def __init__(self):
-        self.imports = defaultdict(set)
-        self.items = []
-        self.own_type = None
+    def __init__(self) -> None:
+        self.imports: dict[str, set[str]] = defaultdict(set)
+        self.items: list[str] = []
+        self.own_type = ""
 
-    def imported(self, module, name):
+    def imported(self, module: str, name: str) -> str:
         self.imports[module].add(name)
         return name
 
-    def name(self, number):
+    def name(self, number: int) -> str:
         if number in EXPORTS:
             return self.imported(EXPORTS[number], item(number)["name"])
-        path = CRATE["paths"][str(number)]["path"]
+        path: list[str] = CRATE["paths"][str(number)]["path"]
         if "::".join(path) in PUBLIC_PATHS:
             return PUBLIC_PATHS["::".join(path)]
         if path[0].startswith("rust_hdl"):
             return self.imported("::rust_hdl::prelude", path[-1])
         return path[-1] if path[-1] in PRELUDE else self.imported(IMPORTS[path[-1]], path[-1])
 
-    def path(self, path, more=()):
+    def path(self, path: Json, more: Sequence[str] = ()) -> str:
         name, arguments = self.name(path["id"]), path["args"] or {}
         if "parenthesized" in arguments:
             return name + self.signature(**arguments["parenthesized"])
@@ -92,25 +135,26 @@ class Client:
         parts += more
         return f"{name}<{', '.join(parts)}>" if parts else name
 
-    def argument(self, argument):
+    def argument(self, argument: Json) -> str:
         if "const" in argument:
-            return ARGUMENTS.get(argument["const"]["expr"], argument["const"]["expr"])
+            expression: str = argument["const"]["expr"]
+            return ARGUMENTS.get(expression, expression)
         return argument.get("lifetime") or self.type(argument["type"])
 
-    def signature(self, inputs, output):
+    def signature(self, inputs: list[Json], output: Json) -> str:
         return f"({', '.join(map(self.type, inputs))}){self.result(output)}"
 
-    def result(self, output):
+    def result(self, output: Json) -> str:
         return f" -> {self.type(output)}" if output else ""
 
-    def bound(self, bound):
+    def bound(self, bound: Json) -> str:
         return bound.get("outlives") or self.path(bound["trait_bound"]["trait"])
 
-    def type(self, type):
+    def type(self, type: Json) -> str:
         [(form, own)] = type.items()
         match form:
             case "primitive":
-                return own
+                return str(own)
             case "generic":
                 return self.own_type if own == "Self" else ARGUMENTS[own]
             case "resolved_path":
@@ -130,7 +174,7 @@ class Client:
                 return "dyn " + " + ".join(self.path(bound["trait"]) for bound in own["traits"])
         raise ValueError(f"a type of the form {form} cannot be written yet")
 
-    def function(self, entry, owner):
+    def function(self, entry: Json, owner: str) -> str:
         """A pointer pins a signature exactly. One with `impl` in it is called from its twin."""
         function, name = entry["inner"]["function"], entry["name"]
         inputs, output = function["sig"]["inputs"], function["sig"]["output"]
@@ -148,7 +192,7 @@ class Client:
         typed = ", ".join(f"{own}: {self.type(type)}" for own, (_, type) in zip(names, inputs))
         return f"fn {name}({typed}){self.result(output)} {{ {owner}::{name}({', '.join(names)}) }}"
 
-    def traits(self, blocks):
+    def traits(self, blocks: list[Json]) -> list[str]:
         names, automatic = [], []
         for block in blocks:
             trait = block["trait"]
@@ -167,13 +211,13 @@ class Client:
             return sorted(names) + [self.imported("super", "Portable")]
         return sorted(names) + [self.path(trait) for trait in automatic]
 
-    def fields(self, numbers):
+    def fields(self, numbers: list[int]) -> list[str]:
         return [f"{own['name']}: {self.type(own['inner']['struct_field'])}" for own in map(item, numbers)]
 
-    def variants(self, entry):
+    def variants(self, entry: Json) -> list[str]:
         name, variants = entry["name"], list(map(item, entry["inner"]["enum"]["variants"]))
         source = "".join(file.read_text() for file in sorted(SOURCE.glob("src/**/*.rs")))
-        declared = re.search(rf"pub enum {name} as .*?\n    }}", source, re.S)
+        declared = re.search(rf"pub enum {name} as .*?\n    }}", source, re.DOTALL)
         if declared:
             words = re.findall(r'(\w+) = ("[^"]*"),', declared[0])
             assert [word[0] for word in words] == [variant["name"] for variant in variants]
@@ -190,7 +234,7 @@ class Client:
                 lines.append(listed("variant", f"{name}::{variant['name']}", self.fields(shape["struct"]["fields"])))
         return lines
 
-    def add_type(self, entry):
+    def add_type(self, entry: Json) -> None:
         own, name = entry["inner"][kind(entry)], self.name(entry["id"])
         parameters = [parameter["name"] for parameter in own["generics"]["params"]]
         arguments = [ARGUMENTS.get(parameter, parameter) for parameter in parameters]
@@ -216,7 +260,7 @@ class Client:
         snake = re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
         self.items.append(f"#[test]\nfn {snake}{lifetime}() {{\n    " + "\n    ".join(lines) + "\n}")
 
-    def add(self, entry):
+    def add(self, entry: Json) -> None:
         if kind(entry) == "function":
             line = self.function(entry, EXPORTS[entry["id"]])
             self.items.append(line.replace("let _", "const _", 1))
@@ -228,17 +272,17 @@ class Client:
         else:
             self.add_type(entry)
 
-    def text(self):
+    def text(self) -> str:
         uses = [f"use {module}::{{{', '.join(sorted(names))}}};" for module, names in self.imports.items()]
         return "\n\n".join(["// Written by record/api.py.", "\n".join(sorted(uses)), *self.items]) + "\n"
 
 
-def listed(macro, name, entries):
+def listed(macro: str, name: str, entries: list[str]) -> str:
     """rustfmt leaves a macro with braces as it is."""
     return f"{macro}! {{ {name}:\n" + "".join(f"        {entry},\n" for entry in entries) + "    }"
 
 
-def wrapped(opening, parts, separator, closing):
+def wrapped(opening: str, parts: list[str], separator: str, closing: str) -> str:
     lines = [opening]
     for part in [part + separator for part in parts[:-1]] + [parts[-1] + closing]:
         if len(lines[-1]) + len(part) > 90:
@@ -247,15 +291,15 @@ def wrapped(opening, parts, separator, closing):
     return "\n".join(lines)
 
 
-def area(entry):
+def area(entry: Json) -> str:
     """The folder of the source that defines an item, or `basics` for the single files."""
     if EXPORTS[entry["id"]] != "outvote":
         return EXPORTS[entry["id"]].split("::")[1]
-    path = CRATE["paths"][str(entry["id"])]["path"]
+    path: list[str] = CRATE["paths"][str(entry["id"])]["path"]
     return path[1] if (SOURCE / "src" / path[1]).is_dir() else "basics"
 
 
-clients = defaultdict(Client)
+clients: dict[str, Client] = defaultdict(Client)
 for entry in sorted(map(item, EXPORTS), key=lambda entry: entry["name"]):
     clients[area(entry)].add(entry)
 for name, client in clients.items():

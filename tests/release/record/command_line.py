@@ -13,7 +13,11 @@ import sys
 import tempfile
 import tomllib
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
+
+Json = Any
 
 BINARY = Path(sys.argv[1]).resolve()
 FOLDER = Path(__file__).resolve().parent.parent
@@ -23,17 +27,17 @@ SAMPLES = ["1", "a=1", "1/2", "n=3", "tmr"]
 TYPES = {bool: "boolean", int: "number", float: "number", str: "string", list: "list", dict: "object"}
 
 
-def outvote(command, folder=None):
-    return subprocess.run([BINARY, *command.split()], cwd=folder, capture_output=True, text=True)
+def outvote(command: str, folder: Path | None = None) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([BINARY, *command.split()], cwd=folder, capture_output=True, text=True, check=False)
 
 
-def accepts(subcommand, argument):
+def accepts(subcommand: str, argument: str) -> bool:
     return outvote(f"{subcommand} {argument} --help").returncode == 0
 
 
-def arguments(subcommand, text):
+def arguments(subcommand: str, text: str) -> list[str]:
     """A line for each argument in a help text, and for those that the plan says it hides."""
-    lines = []
+    lines: list[str] = []
     for entry in re.split(r"\n(?= {2,6}[-<\[][-\w])", text)[1:]:
         head = re.split(r"\s{2,}", entry.strip())[0]
         listed = re.search(r"\[possible values: (.*?)\]", " ".join(entry.split()))
@@ -49,20 +53,20 @@ def arguments(subcommand, text):
             elif keywords or flag not in str(PLAN["hidden"].get(subcommand)):
                 samples = (own for own in SAMPLES if accepts(subcommand, f"{flag}={own}"))
                 lines.append(f"{flag}={keywords or next(samples)}")
-    return lines + PLAN["hidden"].get(subcommand, [])
+    return [*lines, *PLAN["hidden"].get(subcommand, [])]
 
 
-def sections(subcommand):
+def sections(subcommand: str) -> list[str]:
     text = outvote(f"{subcommand} --help").stdout
     found = ["\n".join([f"[{subcommand}]", *arguments(subcommand, text)])]
-    listed = re.search(r"Commands:\n(.*?)\n\n", text, re.S)
-    for name in re.findall(r"^  (\w+)", listed[1] if listed else "", re.M):
+    listed = re.search(r"Commands:\n(.*?)\n\n", text, re.DOTALL)
+    for name in re.findall(r"^  (\w+)", listed[1] if listed else "", re.MULTILINE):
         if name != "help":
             found += sections(f"{subcommand} {name}".strip())
     return found
 
 
-def walk(value, path=""):
+def walk(value: Json, path: str = "") -> Iterator[tuple[str, Json]]:
     """Every value inside a JSON value, with its path."""
     if path:
         yield path, value
@@ -74,15 +78,17 @@ def walk(value, path=""):
             yield from walk(inner, f"{path}[]")
 
 
-def matches(path, patterns):
+def matches(path: str, patterns: list[str]) -> bool:
     return any(fnmatch.fnmatchcase(path, own.replace("[]", "[[]]")) for own in patterns)
 
 
-def record(run, folder):
+def record(run: Json, folder: Path) -> Json:
     done = outvote(run["command"], folder)
     assert done.returncode == run.get("status", 0), f"{run}\n{done.stdout}{done.stderr}"
     output = json.loads(done.stdout) if "--json" in run["command"] else None
-    keys, values, headers = defaultdict(set), defaultdict(list), {}
+    keys: dict[str, set[str]] = defaultdict(set)
+    values: dict[str, list[Json]] = defaultdict(list)
+    headers: dict[str, str] = {}
     for path, value in walk(output):
         if matches(path, PLAN["unpromised"]):
             continue
@@ -104,10 +110,12 @@ def record(run, folder):
     }
 
 
-def compact(groups):
+def compact(groups: Json) -> str:
     """JSON with each innermost list on one line."""
     text = json.dumps(groups, indent=1)
-    return re.sub(r"\[\n\s*((?:[^{\n]*\n)+?)\s*\]", lambda found: f"[{re.sub(chr(10) + ' *', ' ', found[1]).strip()}]", text)
+    return re.sub(
+        r"\[\n\s*((?:[^{\n]*\n)+?)\s*\]", lambda found: f"[{re.sub(chr(10) + ' *', ' ', found[1]).strip()}]", text
+    )
 
 
 for command in PLAN["saves"]:

@@ -68,6 +68,7 @@ fn faults_are_grouped_worst_first_with_their_lines_a_waveform_and_every_hash() {
             &["SHA-256", file, &folder.shell(&format!("sha256sum {file}")).output[..64]],
         );
     }
+    assert!(page.contains("The coverage is 42.85%. Latent, of any class: 4."));
     assert!(page.contains("Read by Yosys") && !page.contains("://") && !page.contains("<script"));
     assert_eq!(junit_cases(&folder), ["silent failure top.v:2"]);
 
@@ -114,6 +115,8 @@ fn harden_and_audit_name_what_is_unprotected_or_merged() {
 
     folder.yosys("read_verilog top.v; synth_ice40 -top top; write_json top.json");
     folder.outvote(&format!("audit top.json --source top.v {BOTH}")).exits(1);
+    // The netlist's line numbers are of the source as it was then, so no text is quoted for them.
+    assert!(!folder.read("review.html").contains("count + 1"));
     let cases = junit_cases(&folder);
     assert!(cases[0].starts_with("protected failure"), "{cases:?}");
     assert_eq!(cases[1..], ["apart failure copies.vh:2", "equal"]);
@@ -153,11 +156,20 @@ fn no_file_is_lost_and_no_old_verdict_is_left_standing() {
     folder.outvote("harden v.blif -o h.blif --html h.blif").refuses(&["two things"]);
     folder.outvote(&format!("check absent.blif {BOTH}")).exits(2);
     assert!(!folder.path("review.html").exists());
-    folder.outvote(&format!("check v.blif {BOTH}")).exits(0);
-    assert_eq!(junit_cases(&folder), ["y"]);
-    folder.outvote(&format!("check absent.blif {BOTH}")).exits(2);
-    assert_eq!(junit_cases(&folder), ["finished error"]);
-    assert!(folder.read("review.html").contains("verdict undecided"));
+    for mistake in [
+        "check absent.blif --html review.html --junit review.xml",
+        "check v.blif --strcit --html review.html --junit=review.xml",
+        "check v.blif --html notes.html --junit review.xml",
+        "harden v.blif --html review.html --junit review.xml",
+    ] {
+        folder.outvote(&format!("check v.blif {BOTH}")).exits(0);
+        assert_eq!(junit_cases(&folder), ["y"]);
+        folder.outvote(mistake).exits(2);
+        assert_eq!(junit_cases(&folder), ["finished error"]);
+        let is_withdrawn = folder.read("review.html").contains("verdict undecided\">undecided");
+        assert_eq!(is_withdrawn, mistake.contains("review.html"));
+    }
+    assert_eq!(folder.read("notes.html"), "<!doctype html>mine");
 }
 
 #[cfg(unix)]

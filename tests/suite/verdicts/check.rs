@@ -192,6 +192,37 @@ fn copies_of_an_output_that_come_in_different_cycles_are_an_assumption() {
 }
 
 #[test]
+fn the_flags_of_the_replicas_answer_for_the_same_buses() {
+    needs!("yosys");
+    let ports =
+        "input [1:0] p_a, p_b, p_c, d_a, d_b, d_c, output [1:0] p, d, output err_a, err_b, err_c";
+    let body =
+        "assign p = p_a & p_b | p_a & p_c | p_b & p_c, d = d_a & d_b | d_a & d_c | d_b & d_c;
+        assign err_a = p_a != p || d_a != d, err_b = p_b != p || d_b != d, err_c = p_c != p";
+    check(ports, &format!("{body} || d_c != d;"), "--strict").exits(0);
+    check(ports, &format!("{body};"), "").exits(1);
+}
+
+#[test]
+fn a_flag_that_works_only_while_its_data_does_not_fails() {
+    needs!("yosys");
+    for (control, flag, (polarity, status)) in
+        itertools::iproduct!(["rst", "en"], ["mismatch", "error_o"], [("", 0), ("!", 1)])
+    {
+        let rule = |target: &str, value: &str, polarity: &str| match control {
+            "rst" => format!("always @(posedge clk) {target} <= {polarity}rst ? 0 : {value};"),
+            _ => format!("always @(posedge clk) if ({polarity}en) {target} <= {value};"),
+        };
+        let body = rule("y", VOTE, "") + &rule(flag, "a != b || b != c", polarity);
+        let ports = format!(
+            "input clk, {control}, input [1:0] a, b, c, output reg [1:0] y, output reg {flag}"
+        );
+        let run = check(&ports, &body, "");
+        assert!(run.status == Some(status), "{body}: {run:?}");
+    }
+}
+
+#[test]
 fn a_sticky_flag_must_miss_no_mismatch() {
     needs!("yosys");
     let sticky = |event: &str| {

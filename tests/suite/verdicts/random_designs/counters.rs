@@ -115,9 +115,9 @@ fn equiv_and_harden_start_each_counter_where_the_simulators_do() {
         let counter = Counter {
             low: random.u64(1..5),
             high: random.u64(6..15),
-            reset: *pick(random, &["rst", "init", "burst"]),
+            reset: random.choice(["rst", "init", "burst"]).unwrap(),
             is_asynchronous: random.bool(),
-            enable: *pick(random, &["en", "step", "mode"]),
+            enable: random.choice(["en", "step", "mode"]).unwrap(),
         };
         let start = *pick(random, &[counter.low, counter.high]);
         let folder = Folder::with("dut.v", counter.verilog(start, random));

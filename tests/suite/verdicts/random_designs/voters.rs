@@ -215,7 +215,9 @@ fn check_passes_exactly_the_voters_that_a_simulator_finds_right() {
         let is_right =
             stimulus.iter().zip(&shown).all(|(inputs, outputs)| voter.is_right(inputs, outputs));
         let run = folder.outvote(&format!("check {file} --as majority"));
-        if run.status != Some(i32::from(!is_right)) {
+        // Asking which port is which is no wrong verdict, as long as it is rare.
+        let asks_for_map = run.status == Some(2) && run.errors.contains("--map");
+        if run.status != Some(i32::from(!is_right)) && !asks_for_map {
             mistakes.push(format!(
                 "seed {seed}, right: {is_right}\n{}{}{}",
                 folder.read(&file),
@@ -227,5 +229,6 @@ fn check_passes_exactly_the_voters_that_a_simulator_finds_right() {
     }
     println!("exit statuses: {:?}", statuses.iter().counts());
     assert!(mistakes.is_empty(), "{} wrong verdicts:\n{}", mistakes.len(), mistakes.join("\n"));
+    assert!(statuses.iter().filter(|&&status| status == Some(2)).count() <= statuses.len() / 50);
     assert!(statuses.contains(&Some(0)) && statuses.contains(&Some(1)));
 }
