@@ -25,14 +25,10 @@ fn the_generated_folder_is_what_the_examples_build() {
         .filter_map(|(name, _)| Some(name.strip_suffix(".toml")?.to_owned()));
     for example in examples {
         let folder = Folder::new();
-        // Unlike the run that made them, since no file may depend on the machine.
-        folder
-            .run(
-                "outvote",
-                &["build", &format!("{ROOT}/examples/{example}.toml"), "--simd", "portable"],
-            )
-            .exits(0)
-            .prints("verdict: pass");
+        // Unlike the run that made them, since no file may depend on the machine or on its tools.
+        let mut build = folder.command("outvote");
+        build.args(["build", &format!("{ROOT}/examples/{example}.toml"), "--simd", "portable"]);
+        Run::of(build.env("OUTVOTE_YOSYS", "absent")).exits(0).prints("verdict: pass");
         fs::remove_file(folder.path("build").join(&example).join("report.html")).unwrap();
         let is_current = listing(folder.path("build").join(&example))
             == listing(format!("{ROOT}/generated/{example}"));
