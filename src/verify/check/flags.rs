@@ -16,11 +16,11 @@ use super::port_words::{FlagName, Matter, flag_name, is_tag, telling_words};
 use super::signs::{Reading, Sign, can_lack_majority};
 use crate::assumption::{Assumption, AssumptionKind};
 use crate::error::list;
-use crate::logic::Machine;
+use crate::logic::{Latch, Lit, Machine};
 use crate::netlist::Netlist;
 use crate::options::Budget;
 use crate::prove::{Claim, prove_always};
-use crate::verify::controls::HeldControl;
+use crate::verify::controls::{self, HeldControl};
 use crate::verify::ports::{Binding, Signal};
 use crate::{CellKind, CellOptions, Result};
 
@@ -224,7 +224,10 @@ impl NamedFlag {
         }
         let is_clear = matter != Matter::Error || !habit.reads_other_inputs;
         let is_whole = self.shape.parts > 1 || !self.shape.is_tagged;
-        let is_binding = is_plain && is_clear && is_whole && habit.rises;
+        // It may have been high in the samples only because it starts so, or is reset to it.
+        let is_binding = can_rise
+            && habit.rises
+            && (is_plain && is_clear && is_whole || never_rises(netlist, &self.signal, budget));
         Ok(can_rise.then(|| Trial { is_binding, ..self.binding_trial(duties, meanings) }))
     }
 
@@ -279,11 +282,24 @@ fn missed_meaning(habit: &Habit, meanings: &Meanings, has_plain_name: bool) -> O
     (is_stuck || is_meant).then(|| nearest.clone())
 }
 
-/// Whether that is proved, for every run from the initial state with every input free.
+/// Whether it is proved that no bit ever goes from low to high, in any run from the initial state.
+/// A flag that is high at power-up, or that a reset raises, reports nothing by that.
 fn never_rises(netlist: &Netlist, flag: &Signal, budget: &Budget) -> bool {
     let mut machine = Machine::new();
     let free = machine.add_free(netlist.free_nets().len());
     let frame = machine.add_netlist(netlist, &free);
-    let claims = flag.pins.iter().map(|pin| Claim::never(frame.net(pin.net) ^ pin.is_inverted));
-    prove_always(&machine, &claims.collect_vec(), &budget.share(PATIENCE)).is_proved()
+    let mut runs = Lit::TRUE;
+    for reset in controls::resets(netlist) {
+        runs = machine.graph.and(runs, frame.net(reset.net) ^ reset.value);
+    }
+    let mut claims = Vec::new();
+    for pin in &flag.pins {
+        let is_raised = frame.net(pin.net) ^ pin.is_inverted;
+        let (is_low, is_high) =
+            (machine.graph.and(runs, !is_raised), machine.graph.and(runs, is_raised));
+        let was_low = machine.graph.add_input();
+        machine.latches.push(Latch { current: was_low, next: is_low, initial: false });
+        claims.push(Claim::never(machine.graph.and(was_low, is_high)));
+    }
+    prove_always(&machine, &claims, &budget.share(PATIENCE)).is_proved()
 }

@@ -223,6 +223,23 @@ fn a_flag_that_works_only_while_its_data_does_not_fails() {
 }
 
 #[test]
+fn a_flag_that_is_high_only_at_power_up_or_in_reset_fails() {
+    needs!("yosys");
+    for (start, in_reset) in [(1, 0), (0, 1), (1, 1)] {
+        let body = format!(
+            "initial alarm = {start}; assign y = {VOTE};
+            always @(posedge clk or negedge rst_n) if (!rst_n) alarm <= {in_reset}; else if (ce) alarm <= 0;"
+        );
+        let run = check(
+            "input clk, rst_n, ce, input [1:0] a, b, c, output [1:0] y, output reg alarm",
+            &body,
+            "",
+        );
+        assert!(run.status == Some(1), "{body}: {run:?}");
+    }
+}
+
+#[test]
 fn a_sticky_flag_must_miss_no_mismatch() {
     needs!("yosys");
     let sticky = |event: &str| {
