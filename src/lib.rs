@@ -80,8 +80,8 @@ pub use files::write_file;
 pub use formats::{Language, ReadOptions};
 pub use fpga::{Board, Connection, Exposure, FpgaBuild, FpgaOptions, Utilisation};
 pub use harden::{
-    Audit, HardenOptions, Hardened, HardenedMemory, Memories, MergedGroup, Voting, audit, harden,
-    harden_circuit,
+    Audit, HardenOptions, Hardened, HardenedMemory, Memories, MergedGroup, Savings, Voting, audit,
+    harden, harden_circuit,
 };
 pub use interrupt::shut_down;
 pub use netlist::{Netlist, Port, Stats};

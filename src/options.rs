@@ -91,7 +91,7 @@ impl Options {
         Self { engine, ..self }
     }
 
-    /// The number of threads, from 1 to 1024. No result depends on it.
+    /// The number of threads, from 1 to 1024. No verdict depends on it.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
     }

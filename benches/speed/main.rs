@@ -13,6 +13,7 @@ mod reading;
 #[path = "../../tests/suite/real_designs/table.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]
 mod table;
+mod upsets;
 
 fn main() {
     let chosen: Vec<String> =
@@ -22,6 +23,7 @@ fn main() {
         ("reading", reading::run),
         ("proofs", proofs::run),
         ("faults", faults::run),
+        ("upsets", upsets::run),
         ("hardening", hardening::run),
         ("processors", processors::run),
         ("memory", memory::run),

@@ -70,11 +70,14 @@ pub struct Faults {
     /// Do part I of N, for `outvote merge`
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    /// Save progress in this file, and take up from it if it is there
+    #[arg(long, value_name = "FILE")]
+    resume: Option<PathBuf>,
     /// Also write compact stuck-at test vectors
     #[arg(long, value_name = "FILE.csv")]
     vectors: Option<PathBuf>,
     /// Instead of a report, write the VCD of this fault's witness; give its name or number
-    #[arg(long, value_name = "FAULT", conflicts_with_all = ["vectors", "deny", "shard", "html", "junit"])]
+    #[arg(long, value_name = "FAULT", conflicts_with_all = ["vectors", "deny", "shard", "resume", "html", "junit"])]
     witness: Option<String>,
     #[command(flatten)]
     delivery: Delivery,
@@ -89,8 +92,12 @@ pub struct Faults {
 impl Faults {
     pub fn run(mut self, console: &Console) -> Result {
         self.read.copies = self.copies.clone();
-        self.review.begin(&[&self.delivery.output, &self.vectors])?;
+        self.review.begin(&[&self.delivery.output, &self.vectors, &self.resume])?;
         self.delivery.check_model(self.model)?;
+        if self.resume.is_some() && [&self.delivery.output, &self.vectors].contains(&&self.resume) {
+            let help = "give `--resume` a file of its own";
+            return Err(Failure::new("the progress would be written over", help));
+        }
         let Subject { netlist, cell } = match self.kind {
             Some(kind) => Subject {
                 netlist: self.read.read(&self.source, console)?,
@@ -141,6 +148,7 @@ impl Faults {
         let settings = self.except.iter().fold(settings, FaultOptions::except);
         let settings = self.reset.iter().fold(settings, FaultOptions::reset);
         let settings = self.stimulus.iter().fold(settings, FaultOptions::stimulus);
+        let settings = self.resume.iter().fold(settings, FaultOptions::resume);
         let settings = self.wrong.into_iter().fold(settings, FaultOptions::wrong_replicas);
         let settings = self.at.into_iter().fold(settings, FaultOptions::strike_at);
         self.shard.into_iter().fold(settings, FaultOptions::shard)

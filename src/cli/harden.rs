@@ -50,6 +50,9 @@ pub struct Harden {
     /// Leave these flip-flops single: a register, an instance, or a pattern with *
     #[arg(long, value_name = "PATTERN")]
     except: Vec<String>,
+    /// Leave single the flip-flops whose upsets are proved never to change an output
+    #[arg(long)]
+    only_critical: bool,
     /// Prove it for the time after this input has reset it; !PORT if it is active low
     #[arg(long, value_name = "PORT")]
     reset: Option<String>,
@@ -127,6 +130,9 @@ impl Harden {
         settings = is_replicated(self.clocks).fold(settings, HardenOptions::replicate_clocks);
         settings = self.flags.iter().copied().fold(settings, HardenOptions::flag);
         settings = self.except.iter().fold(settings, HardenOptions::except);
+        if self.only_critical {
+            settings = settings.only_critical(true);
+        }
         for choice in &self.memories {
             settings = match choice.rsplit_once('=') {
                 Some((pattern, style)) => settings.memory(pattern, style.parse::<Memories>()?),

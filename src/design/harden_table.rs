@@ -25,6 +25,7 @@ pub struct HardenTable {
     flags: Vec<Flag>,
     #[serde(alias = "except")]
     single: Vec<String>,
+    only_critical: bool,
     reset: Option<String>,
     memories: Option<Memories>,
     memory: IndexMap<String, Memories>,
@@ -72,6 +73,7 @@ impl HardenTable {
     /// The rest of the table.
     pub fn options(&self) -> HardenOptions {
         let mut options = HardenOptions::default()
+            .only_critical(self.only_critical)
             .replicate_inputs(self.inputs == Ports::Replicated)
             .replicate_outputs(self.outputs == Ports::Replicated)
             .replicate_clocks(self.clocks == Ports::Replicated);

@@ -5,8 +5,10 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::checkpoint::{self, Checkpoint};
 use super::environment::Environment;
-use super::investigate::{Finding, Investigation};
+use super::finding::{Finding, Listener};
+use super::investigate::Investigation;
 use super::judge::Judge;
 use super::list::{FaultSet, Sites};
 use super::premises::{self, WeighedJudge};
@@ -17,9 +19,9 @@ use super::{
     FaultClass, FaultModel, FaultOptions, FaultReport, FaultResult, TestVectors, memory,
     protection, running_clocks, sanity, shard,
 };
-use crate::assumption::{Assumption, Grounds};
+use crate::assumption::{Assumption, AssumptionKind, Grounds};
 use crate::cells::CellKind;
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Place, Result, counted};
 use crate::netlist::{Net, Netlist, Site};
 use crate::options::{Budget, Options};
 use crate::stimulus;
@@ -164,22 +166,26 @@ impl Campaign {
         let setup = self.setup(&budget);
         let all = setup.sites.sets(&self.options)?;
         sanity::check_good_circuit(&setup, &self.options, self.cell.as_ref(), &budget)?;
-        let chosen = all
-            .iter()
-            .enumerate()
-            .filter(|&(index, _)| self.options.shard.is_none_or(|shard| shard.has(index)));
-        let (numbers, sets): (Vec<usize>, Vec<&FaultSet>) = chosen.unzip();
+        let mut numbers = (0..all.len()).collect_vec();
+        numbers.retain(|&number| self.options.shard.is_none_or(|shard| shard.has(number)));
         let settled = settle(&setup, &budget);
         let class_of = |set: &FaultSet| settled.get(&set[0].site.node()?).copied();
-        let open = sets.iter().copied().filter(|set| class_of(set).is_none()).collect_vec();
-        let is_all_settled = open.is_empty() && !settled.is_empty();
-        let findings =
-            if is_all_settled { Vec::new() } else { self.investigate(&setup, &open, &budget)? };
-        let (mut findings, mut results) = (findings.into_iter(), Vec::new());
-        for (number, set) in numbers.into_iter().zip(sets) {
-            let finding = if class_of(set).is_none() { findings.next() } else { None };
-            let result = self.result(&setup, number, set, finding.unwrap_or_default());
-            results.push(FaultResult { class: class_of(set).unwrap_or(result.class), ..result });
+        let checkpoint = self.checkpoint(&setup, &all)?;
+        let resumed = checkpoint.as_ref().map_or(0, Checkpoint::count);
+        let saved = |number: usize| checkpoint.as_ref()?.result(number);
+        let mut open = numbers.clone();
+        open.retain(|&own| {
+            class_of(&all[own]).is_none() && !saved(own).is_some_and(|own| is_final(&own))
+        });
+        let mut found =
+            self.results(&setup, &all, &open, checkpoint.as_ref(), &budget)?.into_iter().peekable();
+        let mut results = Vec::new();
+        for number in numbers {
+            let result = found.next_if(|own| own.number == number);
+            results.push(saved(number).or(result).unwrap_or_else(|| {
+                let unknown = self.result(&setup, number, &all[number], &Finding::default());
+                FaultResult { class: class_of(&all[number]).unwrap_or(unknown.class), ..unknown }
+            }));
         }
         let part = self.options.shard.map(|shard| {
             let names = all.iter().map(|set| setup.sites.name(set)).collect_vec();
@@ -197,7 +203,59 @@ impl Campaign {
         let mut report = FaultReport::new(subject, model, order, notes, results, part);
         report.grounds.include(&self.grounds);
         report.grounds.include(&weighed.grounds);
+        if let Some(file) = self.options.checkpoint.as_ref().filter(|_| resumed > 0) {
+            let text = format!(
+                "{} is right about the {} that it had decided",
+                file.display(),
+                counted(resumed, "fault")
+            );
+            report.grounds.assume(Assumption::given(AssumptionKind::Scope, text));
+        }
         Ok(report)
+    }
+
+    fn checkpoint(&self, setup: &Setup, all: &[FaultSet]) -> Result<Option<Checkpoint<'_>>> {
+        let Some(file) = &self.options.checkpoint else { return Ok(None) };
+        let names = all.iter().map(|set| setup.sites.name(set)).collect_vec();
+        let campaign = checkpoint::fingerprint(&self.netlist, &self.options, &names);
+        Checkpoint::open(file, campaign, &names).map(Some)
+    }
+
+    /// Investigates the sets with these numbers.
+    fn results(
+        &self,
+        setup: &Setup,
+        all: &[FaultSet],
+        numbers: &[usize],
+        checkpoint: Option<&Checkpoint>,
+        budget: &Budget,
+    ) -> Result<Vec<FaultResult>> {
+        if numbers.is_empty() {
+            return Ok(Vec::new());
+        }
+        let sets = numbers.iter().map(|&number| &all[number]).collect_vec();
+        let result = |position: usize, finding: &Finding| {
+            self.result(setup, numbers[position], sets[position], finding)
+        };
+        let findings = match checkpoint {
+            None => self.investigate(setup, &sets, &|_, _| {}, budget)?,
+            Some(checkpoint) => {
+                let save =
+                    |position, finding: &Finding| checkpoint.enter(result(position, finding));
+                let findings =
+                    checkpoint.saving_during(|| self.investigate(setup, &sets, &save, budget))?;
+                for (position, finding) in findings.iter().enumerate() {
+                    save(position, finding);
+                }
+                checkpoint.save()?;
+                findings
+            }
+        };
+        Ok(findings
+            .iter()
+            .enumerate()
+            .map(|(position, finding)| result(position, finding))
+            .collect())
     }
 
     /// A run in which a fault, given by its name or number, does its worst. The waveform has the
@@ -227,7 +285,12 @@ impl Campaign {
         let setup = self.setup(&budget);
         let sets = setup.sites.sets(&self.options)?;
         let sets = sets.iter().collect_vec();
-        Ok(TestVectors::cover(&setup, &sets, &self.investigate(&setup, &sets, &budget)?, &budget))
+        Ok(TestVectors::cover(
+            &setup,
+            &sets,
+            &self.investigate(&setup, &sets, &|_, _| {}, &budget)?,
+            &budget,
+        ))
     }
 
     /// For each fault by its number, the gate or flip-flop that it strikes; of a set, that of the first.
@@ -256,7 +319,9 @@ impl Campaign {
         let all = setup.sites.sets(&self.options)?;
         let sets = numbers.iter().map(|&number| &all[number]).collect_vec();
         let mut waveforms = Vec::new();
-        for (set, finding) in sets.iter().zip(self.investigate(&setup, &sets, &budget)?) {
+        for (set, finding) in
+            sets.iter().zip(self.investigate(&setup, &sets, &|_, _| {}, &budget)?)
+        {
             let waveform = finding.worst.as_ref().map(|witness| setup.waveform(set, witness));
             waveforms.push(waveform.ok_or(finding.class()));
         }
@@ -349,6 +414,7 @@ impl Campaign {
         &self,
         setup: &Setup,
         sets: &[&FaultSet],
+        listener: Listener,
         budget: &Budget,
     ) -> Result<Vec<Finding>> {
         let has_clock_inputs = self.has_transient_state() && !self.netlist.clock_nets().is_empty();
@@ -356,7 +422,12 @@ impl Campaign {
             &self.options.clone().follow_upsets(self.options.follows_upsets && !has_clock_inputs);
         let stimulus = self.stimulus.as_deref();
         let mut findings = if self.netlist.memories().is_empty() {
-            Investigation { setup, options, stimulus }.run(sets, budget)
+            // With clocks as inputs, what is latent is found out afterwards.
+            let listener = |position, finding: &Finding| match has_clock_inputs {
+                true => listener(position, &Finding { is_latent: None, ..finding.clone() }),
+                false => listener(position, finding),
+            };
+            Investigation { setup, options, stimulus }.run_aloud(sets, &listener, budget)
         } else {
             memory::investigate(setup, &self.roles, options, stimulus, sets, budget)?
         };
@@ -378,7 +449,7 @@ impl Campaign {
         setup: &Setup,
         number: usize,
         set: &FaultSet,
-        finding: Finding,
+        finding: &Finding,
     ) -> FaultResult {
         let (has_state, witness) = (self.netlist.has_state(), finding.worst.as_ref());
 
@@ -397,6 +468,11 @@ impl Campaign {
                 .map(|witness| witness.run.strike),
         }
     }
+}
+
+/// Whether a further run has nothing to add. Whether a silent fault is latent is not worth one.
+fn is_final(result: &FaultResult) -> bool {
+    result.latent.is_some() || result.class == FaultClass::Silent
 }
 
 fn output_signals(netlist: &Netlist, list: &str) -> Result<Vec<Signal>> {

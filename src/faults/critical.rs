@@ -12,8 +12,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::campaign::Campaign;
+use super::harm::Harm;
 use super::injection::{Differences, GoodCycle};
-use super::judge::Harm;
 use super::setup::Setup;
 use crate::logic::{Frame, Graph, Lit};
 use crate::netlist::{Effect, Fault, Net, Node, Site};

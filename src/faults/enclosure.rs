@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::judge::Harm;
+use super::harm::Harm;
 use super::proof::{MAX_SPREAD, Prover};
 use crate::netlist::{Effect, Fault, Net, Site};
 use crate::options::Budget;

@@ -6,22 +6,23 @@
 //! settled only if nothing is worse, or by a proof, or by simulation of every vector.
 
 use std::sync::LazyLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::enclosure::Encloser;
-use super::judge::Harm;
+use super::finding::{Docket, Finding, Listener};
+use super::harm::Harm;
+use super::hunting::{self, Hunting};
 use super::list::FaultSet;
 use super::proof::Prover;
+use super::questions::{Examiner, Question};
+use super::replay::{self, Testimony};
 use super::runs::{Run, Workload};
 use super::setup::Setup;
 use super::simulate::{BATCH, Batch};
-use super::witness::Witness;
-use super::{FaultClass, FaultModel, FaultOptions, runs};
-use crate::netlist::Site;
+use super::{FaultModel, FaultOptions, runs};
 use crate::options::Budget;
 
 /// What each fault may take in each round, so that a hard one does not starve the rest.
@@ -29,15 +30,10 @@ const PATIENCE: [Duration; 3] =
     [Duration::from_millis(300), Duration::from_secs(10), Duration::MAX];
 /// Whether a fault that shows at the outputs is also latent gets no more than this in all.
 const SIDE_QUESTION: Duration = Duration::from_secs(5);
-
-/// What is known of one set of faults.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Finding {
-    pub worst: Option<Witness>,
-    /// Whether nothing worse is possible.
-    pub is_settled: bool,
-    pub is_latent: Option<bool>,
-}
+/// Single upsets go by turns to the provers and to a hunt. The first turn is this long, and whichever
+/// has decided faster gets so many times the other's.
+const FIRST_TURN: Duration = Duration::from_millis(300);
+const LONGER_TURN: u32 = 12;
 
 /// The steps that put faults in their classes.
 pub(super) struct Investigation<'a> {
@@ -47,21 +43,19 @@ pub(super) struct Investigation<'a> {
     pub stimulus: Option<&'a [Run]>,
 }
 
-/// What a round of proofs asks about each set of faults.
-#[derive(Clone, Copy)]
-enum Question {
-    /// Whether it can do more harm than has been seen.
-    Class,
-    /// Whether it is latent, asked either of the silent sets or of the others.
-    Latency { is_silent: bool },
-}
-
-/// Gives a thread a prover of its own.
-type NewProver<'a, 'f> = &'f (dyn Fn() -> Prover<'a> + Sync);
-
-impl<'a> Investigation<'a> {
-    /// A finding for each set. Equivalent faults behave alike, so one is studied for all.
+impl Investigation<'_> {
+    /// A finding for each set.
     pub fn run(&self, sets: &[&FaultSet], budget: &Budget) -> Vec<Finding> {
+        self.run_aloud(sets, &|_, _| {}, budget)
+    }
+
+    /// Equivalent faults behave alike, so one is studied for all.
+    pub fn run_aloud(
+        &self,
+        sets: &[&FaultSet],
+        listener: Listener,
+        budget: &Budget,
+    ) -> Vec<Finding> {
         if budget.is_spent() {
             return vec![Finding::default(); sets.len()];
         }
@@ -78,8 +72,17 @@ impl<'a> Investigation<'a> {
             };
             positions.push(distinct.insert_full(representative).0);
         }
-        let findings = self.study(&distinct.iter().collect_vec(), budget);
-        positions.into_iter().map(|position| findings[position].clone()).collect()
+        let members = (0..sets.len()).sorted_by_key(|&own| positions[own]).collect_vec();
+        let classes = members.chunk_by(|&a, &b| positions[a] == positions[b]).collect_vec();
+        let tell_members = |class: usize, finding: &Finding| {
+            for &member in classes[class] {
+                listener(member, finding);
+            }
+        };
+        let distinct = distinct.iter().collect_vec();
+        let mut docket = Docket::new(&distinct, &tell_members);
+        self.study(&mut docket, budget);
+        positions.iter().map(|&position| docket.findings[position].clone()).collect()
     }
 
     /// Only whether each set is latent.
@@ -87,74 +90,119 @@ impl<'a> Investigation<'a> {
         let prover = LazyLock::new(|| Prover::new(self.setup, &budget.share(Duration::MAX)));
         let (workload, steady) =
             (Workload::sample(Vec::new()), runs::steady(self.setup.environment));
-        let mut findings = Vec::new();
-        for batch in sets.chunks(BATCH) {
-            findings.extend(self.simulate_batch(batch, &workload, &steady, budget));
-        }
-        for finding in &mut findings {
+        let mut docket = Docket::new(sets, &|_, _| {});
+        let batches = sets.chunks(BATCH);
+        docket.findings =
+            batches.flat_map(|own| self.simulate_batch(own, &workload, &steady, budget)).collect();
+        for finding in &mut docket.findings {
             finding.is_settled = true;
         }
+        let examiner =
+            Examiner { prover: &|| prover.clone(), follows_upsets: self.follows_upsets() };
         for patience in [PATIENCE[0], PATIENCE[1]] {
-            self.ask(
-                Question::Latency { is_silent: false },
-                &|| prover.clone(),
-                sets,
-                &mut findings,
-                patience,
-                budget,
-            );
+            examiner.ask(Question::Latency { is_silent: false }, &mut docket, patience, budget);
         }
-        findings.into_iter().map(|finding| finding.is_latent).collect()
+        docket.findings.into_iter().map(|finding| finding.is_latent).collect()
     }
 
-    fn study(&self, sets: &[&FaultSet], budget: &Budget) -> Vec<Finding> {
+    fn study(&self, docket: &mut Docket, budget: &Budget) {
         // Making a prover takes proofs of its own, which simulation may render needless.
         let prover = LazyLock::new(|| Prover::new(self.setup, &budget.share(Duration::MAX)));
-        let masked = self.masked_sites(sets, &|| prover.clone(), budget);
-        let open = sets
-            .iter()
-            .positions(|set| set.len() > 1 || !masked.contains(&set[0].site))
-            .collect_vec();
-        let simulated = self.simulate(&open.iter().map(|&index| sets[index]).collect_vec(), budget);
-        let mut findings = vec![Finding { is_settled: true, ..Finding::default() }; sets.len()];
-        for (index, finding) in open.into_iter().zip(simulated) {
-            findings[index] = finding;
+        let examiner =
+            Examiner { prover: &|| prover.clone(), follows_upsets: self.follows_upsets() };
+        let FaultOptions { model, simulate_only, .. } = *self.options;
+        let is_hunted = model == FaultModel::Upset && self.options.order == 1;
+        if self.setup.netlist.has_state() && !simulate_only {
+            // Simulation needs time too.
+            let waste = if is_hunted { FIRST_TURN } else { Duration::MAX };
+            examiner.enclose(
+                model,
+                docket,
+                waste,
+                &budget.limited(budget.remaining().mul_f32(0.8)),
+            );
         }
-        if !self.options.simulate_only {
-            self.prove(&|| prover.clone(), sets, &mut findings, budget);
+        let mut open = docket.open();
+        if is_hunted && !open.is_empty() {
+            // Spare lanes cost little, and show which of the masked upsets are latent.
+            open = (0..docket.sets.len()).collect();
         }
-        findings
+        let mut findings =
+            self.simulate(&open.iter().map(|&own| docket.sets[own]).collect_vec(), budget);
+        if is_hunted {
+            let flip_flops = hunting::struck_flip_flops(self.setup, docket);
+            self.strike_out_false_witnesses(open.iter().map(|&own| flip_flops[own]), &mut findings);
+        }
+        for (position, mut finding) in open.into_iter().zip(findings) {
+            finding.is_settled |= docket.findings[position].is_settled && finding.worst.is_none();
+            docket.enter(position, finding);
+        }
+        if simulate_only {
+            return;
+        }
+        if is_hunted {
+            self.hunt(&examiner, docket, budget);
+        }
+        for (round, patience) in PATIENCE.into_iter().enumerate() {
+            for question in [Question::Class, Question::Latency { is_silent: false }] {
+                examiner.ask(question, docket, patience, budget);
+            }
+            if round == 0 {
+                let question = Question::Latency { is_silent: true };
+                examiner.ask(question, docket, patience, &budget.limited(SIDE_QUESTION));
+            }
+        }
     }
 
-    /// In a circuit with state, the sites at which no upset or LUT bit can change an output.
-    fn masked_sites(
-        &self,
-        sets: &[&FaultSet],
-        prover: NewProver<'a, '_>,
-        budget: &Budget,
-    ) -> FxHashSet<Site> {
-        if !self.setup.netlist.has_state() || self.options.simulate_only {
-            return FxHashSet::default();
+    /// The provers are complete, and better with parities. A hunt is far quicker on a large design.
+    fn hunt(&self, examiner: &Examiner, docket: &mut Docket, budget: &Budget) {
+        let design = LazyLock::new(|| hunting::design(self.setup));
+        let (mut hunting, mut turn, mut hunt_is_faster) = (None, FIRST_TURN, true);
+        while !budget.is_spent() && !docket.open().is_empty() {
+            let [proving, stint] = if hunt_is_faster {
+                [turn, LONGER_TURN * turn]
+            } else {
+                [LONGER_TURN * turn, turn]
+            };
+            let proving_rate = settling_rate(docket, |docket| {
+                let budget = budget.limited(proving.min(budget.remaining() / 2));
+                if turn > FIRST_TURN {
+                    examiner.enclose(FaultModel::Upset, docket, proving / 2, &budget);
+                }
+                examiner.ask(Question::Class, docket, turn, &budget);
+            });
+            if docket.open().is_empty() {
+                return;
+            }
+            let hunting =
+                hunting.get_or_insert_with(|| Hunting::new(&design, &(examiner.prover)(), docket));
+            let hunting_rate = settling_rate(docket, |docket| hunting.go_on(docket, stint, budget));
+            hunt_is_faster = hunting_rate >= proving_rate;
+            let question = Question::Latency { is_silent: false };
+            examiner.ask(question, docket, turn / 2, &budget.limited(turn));
+            turn *= 2;
         }
-        let masks = match self.options.model {
-            FaultModel::Upset => Encloser::masks_upset,
-            FaultModel::Lut => Encloser::masks_gate,
-            _ => return FxHashSet::default(),
-        };
-        let nets = sets.iter().filter_map(|set| set[0].site.node()).unique().collect_vec();
-        // Simulation needs time too.
-        let budget = budget.limited(budget.remaining().mul_f32(0.8));
-        let masked = budget.map(
-            "proving faults",
-            &nets,
-            || Encloser::new(prover()),
-            |encloser, &net| {
-                let is_masked =
-                    !budget.is_spent() && masks(encloser, net, &budget.share(PATIENCE[1]));
-                is_masked.then_some(Site::Net(net))
-            },
-        );
-        masked.into_iter().flatten().collect()
+    }
+
+    fn strike_out_false_witnesses(
+        &self,
+        flip_flops: impl Iterator<Item = usize>,
+        findings: &mut [Finding],
+    ) {
+        let (mut testimonies, mut witnessed) = (Vec::new(), Vec::new());
+        for (flip_flop, finding) in flip_flops.zip(findings) {
+            if let Some(witness) = finding.worst.clone() {
+                testimonies.push(Testimony { flip_flop, witness });
+                witnessed.push(finding);
+            }
+        }
+        for (finding, is_true) in
+            witnessed.into_iter().zip(replay::confirm(self.setup, &testimonies))
+        {
+            if !is_true {
+                *finding = Finding::default();
+            }
+        }
     }
 
     fn simulate(&self, sets: &[&FaultSet], budget: &Budget) -> Vec<Finding> {
@@ -211,79 +259,8 @@ impl<'a> Investigation<'a> {
         findings
     }
 
-    fn prove(
-        &self,
-        prover: NewProver<'a, '_>,
-        sets: &[&FaultSet],
-        findings: &mut [Finding],
-        budget: &Budget,
-    ) {
-        for (round, patience) in PATIENCE.into_iter().enumerate() {
-            for question in [Question::Class, Question::Latency { is_silent: false }] {
-                self.ask(question, prover, sets, findings, patience, budget);
-            }
-            if round == 0 {
-                let question = Question::Latency { is_silent: true };
-                self.ask(
-                    question,
-                    prover,
-                    sets,
-                    findings,
-                    patience,
-                    &budget.limited(SIDE_QUESTION),
-                );
-            }
-        }
-    }
-
-    /// Puts a question to each set for which it is open, for no longer than `patience` each.
-    fn ask(
-        &self,
-        question: Question,
-        prover: NewProver<'a, '_>,
-        sets: &[&FaultSet],
-        findings: &mut [Finding],
-        patience: Duration,
-        budget: &Budget,
-    ) {
-        if budget.is_spent() {
-            return;
-        }
-        let task = match question {
-            Question::Class => "proving faults",
-            Question::Latency { .. } => "following upsets",
-        };
-        let open =
-            findings.iter().positions(|finding| self.is_open(question, finding)).collect_vec();
-        let advanced = budget.map(task, &open, prover, |prover, &index| {
-            let mut finding = findings[index].clone();
-            if !budget.is_spent() {
-                let (set, share) = (sets[index], &budget.share(patience));
-                match question {
-                    Question::Class => {
-                        finding.is_settled = prover.settle(set, &mut finding.worst, share)
-                    }
-                    Question::Latency { .. } => finding.is_latent = prover.is_latent(set, share),
-                }
-            }
-            finding
-        });
-        for (index, finding) in open.into_iter().zip(advanced) {
-            findings[index] = finding;
-        }
-    }
-
-    fn is_open(&self, question: Question, finding: &Finding) -> bool {
-        match question {
-            Question::Class => !finding.is_settled,
-            Question::Latency { is_silent } => {
-                self.options.follows_upsets
-                    && self.has_transient_state()
-                    && finding.is_latent.is_none()
-                    && finding.is_settled
-                    && (finding.class() == FaultClass::Silent) == is_silent
-            }
-        }
+    fn follows_upsets(&self) -> bool {
+        self.options.follows_upsets && self.has_transient_state()
     }
 
     fn has_transient_state(&self) -> bool {
@@ -291,12 +268,9 @@ impl<'a> Investigation<'a> {
     }
 }
 
-impl Finding {
-    pub fn class(&self) -> FaultClass {
-        if self.is_settled {
-            Harm::class(self.worst.as_ref().map(|witness| witness.harm))
-        } else {
-            FaultClass::Undecided
-        }
-    }
+/// Does `work`, and says how many sets it has settled in a second.
+fn settling_rate(docket: &mut Docket, work: impl FnOnce(&mut Docket)) -> f64 {
+    let (open, started) = (docket.open().len(), Instant::now());
+    work(docket);
+    (open - docket.open().len()) as f64 / started.elapsed().as_secs_f64()
 }

@@ -3,27 +3,13 @@
 use itertools::Itertools;
 
 use super::FaultClass;
+use super::harm::{Harm, Harms};
 use crate::error::{Error, Result, list};
 use crate::logic::{Graph, Lit};
 use crate::netlist::Netlist;
 use crate::verify::Signal;
 
-/// What one cycle can show. Each includes those before it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Harm {
-    OutputChanged,
-    DataWrong,
-    DataWrongUnflagged,
-}
-
 impl Harm {
-    pub const ALL: [Self; 3] = [Self::OutputChanged, Self::DataWrong, Self::DataWrongUnflagged];
-
-    /// The next worse than `seen`.
-    pub fn beyond(seen: Option<Self>) -> Option<Self> {
-        Self::ALL.into_iter().find(|&harm| Some(harm) > seen)
-    }
-
     /// The class of a fault that is known to do no worse.
     pub fn class(worst: Option<Self>) -> FaultClass {
         match worst {
@@ -31,24 +17,6 @@ impl Harm {
             Some(Self::OutputChanged) => FaultClass::Corrected,
             Some(Self::DataWrong) => FaultClass::Detected,
             Some(Self::DataWrongUnflagged) => FaultClass::Silent,
-        }
-    }
-}
-
-/// For each kind of harm, the literal that is true when it is done.
-#[derive(Clone, Copy)]
-pub(super) struct Harms {
-    output_changed: Lit,
-    data_wrong: Lit,
-    data_wrong_unflagged: Lit,
-}
-
-impl Harms {
-    pub fn of(self, harm: Harm) -> Lit {
-        match harm {
-            Harm::OutputChanged => self.output_changed,
-            Harm::DataWrong => self.data_wrong,
-            Harm::DataWrongUnflagged => self.data_wrong_unflagged,
         }
     }
 }

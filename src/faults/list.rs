@@ -55,7 +55,9 @@ impl<'a> Sites<'a> {
 
     /// The sets of each size from 1 to the order, the smallest first.
     pub fn sets(&self, options: &FaultOptions) -> Result<Vec<FaultSet>> {
-        let unfiltered = self.faults(options.model);
+        let mut unfiltered = self.faults(options.model);
+        unfiltered
+            .retain(|fault| options.strikes_memories || !matches!(fault.site, Site::Stored(_)));
         let has_sites = !unfiltered.is_empty();
         let mut faults = self.filtered(unfiltered, options)?;
         if options.collapse {

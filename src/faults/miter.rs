@@ -8,8 +8,8 @@
 
 use itertools::Itertools;
 
+use super::harm::{Harm, Harms};
 use super::injection::{Differences, GoodCycle};
-use super::judge::{Harm, Harms};
 use super::runs::Run;
 use super::setup::Setup;
 use crate::logic::{Frame, Latch, Lit, Machine};

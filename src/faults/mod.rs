@@ -1,10 +1,14 @@
 //! Puts every fault of a circuit in a class, with a witness or a proof for each.
 
 mod campaign;
+mod checkpoint;
 mod critical;
 mod denied;
 mod enclosure;
 mod environment;
+mod finding;
+mod harm;
+mod hunting;
 mod injection;
 mod investigate;
 mod judge;
@@ -17,6 +21,8 @@ mod options;
 mod premises;
 mod proof;
 mod protection;
+mod questions;
+mod replay;
 mod report;
 mod roles;
 mod running_clocks;
@@ -27,6 +33,7 @@ mod shard;
 mod simulate;
 #[cfg(test)]
 mod tests;
+mod upsets;
 mod vectors;
 mod witness;
 

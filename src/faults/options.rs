@@ -42,6 +42,7 @@ pub struct FaultOptions {
     pub(crate) copies: Vec<Vec<String>>,
     pub(super) only: Vec<String>,
     pub(crate) except: Vec<String>,
+    pub(super) strikes_memories: bool,
     pub(crate) reset: Option<String>,
     pub(super) resets_once: bool,
     pub(super) cell: Option<(CellOptions, PortMap)>,
@@ -52,6 +53,7 @@ pub struct FaultOptions {
     pub(super) simulate_only: bool,
     pub(super) follows_upsets: bool,
     pub(super) shard: Option<Shard>,
+    pub(super) checkpoint: Option<PathBuf>,
 }
 
 impl FaultOptions {
@@ -66,6 +68,7 @@ impl FaultOptions {
             copies: Vec::new(),
             only: Vec::new(),
             except: Vec::new(),
+            strikes_memories: true,
             reset: None,
             resets_once: false,
             cell: None,
@@ -76,6 +79,7 @@ impl FaultOptions {
             simulate_only: false,
             follows_upsets: true,
             shard: None,
+            checkpoint: None,
         }
     }
 
@@ -177,9 +181,41 @@ impl FaultOptions {
         Self { model, ..self }
     }
 
+    /// Leaves out the bits of the memories that are too large to be taken as flip-flops.
+    pub(crate) fn only_flip_flops(self) -> Self {
+        Self { strikes_memories: false, ..self }
+    }
+
     /// Whether to ask which faults are latent.
     pub(crate) fn follow_upsets(self, follows_upsets: bool) -> Self {
         Self { follows_upsets, ..self }
+    }
+
+    /// Saves what is decided to this file as [`run`](super::Campaign::run) goes. If the file is there
+    /// already, what it has is not decided again.
+    pub fn resume(self, file: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(file.into()), ..self }
+    }
+
+    /// The settings that a class can depend on, as text.
+    pub(super) fn essentials(&self) -> String {
+        let Self {
+            model,
+            order,
+            flags,
+            voted,
+            copies,
+            reset,
+            resets_once,
+            cell,
+            agreeing,
+            wrong,
+            ..
+        } = self;
+        format!(
+            "{:?}",
+            (model, order, flags, voted, copies, reset, resets_once, cell, agreeing, wrong)
+        )
     }
 
     /// Does one part of the work.

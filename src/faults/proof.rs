@@ -10,8 +10,8 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
+use super::harm::Harm;
 use super::injection::{Differences, FaultyCycle, GoodCycle};
-use super::judge::Harm;
 use super::miter::Miter;
 use super::runs::Run;
 use super::setup::Setup;

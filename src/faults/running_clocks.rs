@@ -3,7 +3,8 @@
 //! Any upset stays for as long as its clock stands still, which says nothing of the design. So the
 //! question is put to the runs in which all clocks keep ticking.
 
-use super::investigate::{Finding, Investigation};
+use super::finding::Finding;
+use super::investigate::Investigation;
 use super::judge::Judge;
 use super::list::FaultSet;
 use super::options::{FaultModel, FaultOptions};

@@ -8,8 +8,8 @@ use std::ops::ControlFlow;
 
 use itertools::Itertools;
 
+use super::harm::Harm;
 use super::injection::{Differences, GoodCycle};
-use super::judge::Harm;
 use super::list::FaultSet;
 use super::runs::Run;
 use super::setup::Setup;

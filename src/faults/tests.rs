@@ -139,11 +139,62 @@ let report = report.unwrap();
                 prop_assert_eq!((result.class, result.latent), (class, Some(is_latent)), "{}", result.name);
                 let mut worst = None;
                 prop_assert!(prover.settle(set, &mut worst, &budget));
-                prop_assert_eq!(judge::Harm::class(worst.map(|witness| witness.harm)), class, "{}", result.name);
+                prop_assert_eq!(harm::Harm::class(worst.map(|witness| witness.harm)), class, "{}", result.name);
                 if set[0].effect.is_transient() && flip_flops > 0 {
                     prop_assert_eq!(prover.is_latent(set, &budget), Some(is_latent), "{}", result.name);
                 }
             }
         }
     }
+}
+
+/// No other method has a say here, so every class is the hunt's own.
+#[test]
+fn a_hunt_by_itself_agrees_with_a_search_of_every_state() {
+    let mut classes = Vec::new();
+    for seed in 0..400 {
+        let netlist = random_netlist(2, 3 + seed as usize % 5, seed);
+        let budget = Options::default().threads(1 + seed as usize % 2).start().unwrap();
+        let options = FaultOptions::new(FaultModel::Upset).flag("flag");
+        let campaign = Campaign::new(&netlist, &options).unwrap();
+        let setup = campaign.setup(&budget);
+        let (sets, design) = (setup.sites.sets(&options).unwrap(), hunting::design(&setup));
+        let sets = sets.iter().collect_vec();
+        let mut docket = finding::Docket::new(&sets, &|_, _| {});
+        let hunting = hunting::Hunting::new(&design, &proof::Prover::new(&setup, &budget), &docket);
+        hunting.go_on(&mut docket, std::time::Duration::MAX, &budget);
+        for (set, finding) in sets.iter().zip(&docket.findings) {
+            assert_eq!(finding.class(), by_search(&netlist, set).0, "{seed}: {set:?}");
+            let replayed = finding.worst.as_ref().and_then(|own| setup.replay(set, &own.run));
+            assert_eq!(replayed.map(|own| own.harm), finding.seen(), "{seed}: {set:?}");
+            classes.push(finding.class());
+        }
+    }
+    let counts = classes.into_iter().counts_by(FaultClass::as_str);
+    assert!(counts.len() == 4 && counts.values().all(|&count| count > 10), "{counts:?}");
+}
+
+#[test]
+fn witnesses_replay_in_numbers_as_they_do_alone_and_false_ones_do_not() {
+    let (budget, mut confirmed) = (Options::default().start().unwrap(), 0);
+    for seed in 0..40 {
+        let (netlist, mut random) = (random_netlist(3, 4, seed), Rng::with_seed(seed));
+        let options = FaultOptions::new(FaultModel::Upset).flag("flag");
+        let campaign = Campaign::new(&netlist, &options).unwrap();
+        let setup = campaign.setup(&budget);
+        let (sets, mut testimonies, mut expected) =
+            (setup.sites.sets(&options).unwrap(), Vec::new(), Vec::new());
+        for number in 0..150 {
+            let inputs = (0..6).map(|_| (0..3).map(|_| random.bool()).collect()).collect();
+            let (run, flip_flop) = (runs::Run::new(inputs, random.usize(..4)), number % sets.len());
+            let made_up =
+                witness::Witness { harm: harm::Harm::OutputChanged, run: run.clone(), cycle: 5 };
+            let real = setup.replay(&sets[flip_flop], &run);
+            expected.push(real.is_some());
+            testimonies.push(replay::Testimony { flip_flop, witness: real.unwrap_or(made_up) });
+        }
+        assert_eq!(replay::confirm(&setup, &testimonies), expected, "{seed}");
+        confirmed += expected.iter().filter(|&&is_true| is_true).count();
+    }
+    assert!((500..5500).contains(&confirmed), "{confirmed}");
 }

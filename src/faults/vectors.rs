@@ -9,7 +9,7 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use super::investigate::Finding;
+use super::finding::Finding;
 use super::list::FaultSet;
 use super::runs::Run;
 use super::setup::Setup;

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::judge::Harm;
+use super::harm::Harm;
 use super::runs::Run;
 use super::setup::Setup;
 use crate::bits::Bits;

@@ -6,6 +6,7 @@ mod memory;
 mod options;
 mod outcome;
 mod rtl;
+mod triage;
 mod voters;
 
 pub use audit::{Audit, MergedGroup, audit};
@@ -13,6 +14,7 @@ pub(crate) use audit::{Merges, merges};
 pub use memory::HardenedMemory;
 pub use options::{HardenOptions, Memories, Voting};
 pub use outcome::Hardened;
+pub use triage::Savings;
 
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};

@@ -45,6 +45,7 @@ pub struct HardenOptions {
     pub(super) memory_styles: Vec<(String, Memories)>,
     pub(super) flags: Vec<Flag>,
     pub(super) except: Vec<String>,
+    pub(super) is_only_critical: bool,
     pub(super) reset: Option<String>,
     pub(super) language: Option<Language>,
 }
@@ -62,6 +63,7 @@ impl Default for HardenOptions {
             memory_styles: Vec::new(),
             flags: Vec::new(),
             except: Vec::new(),
+            is_only_critical: false,
             reset: None,
             language: None,
         }
@@ -115,6 +117,11 @@ impl HardenOptions {
     pub fn except(mut self, pattern: impl Into<String>) -> Self {
         self.except.push(pattern.into());
         self
+    }
+
+    /// Whether to leave single the flip-flops whose upsets are proved never to change an output.
+    pub fn only_critical(self, is_only_critical: bool) -> Self {
+        Self { is_only_critical, ..self }
     }
 
     /// Proves the design for the time after this input has reset it, so that the registers which it

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::triage::Savings;
 use super::{HardenOptions, HardenedMemory, Voting};
 use crate::assumption::{Assumption, AssumptionKind};
 use crate::circuit::Module;
@@ -32,6 +33,9 @@ pub struct Hardened {
     pub single_points_of_failure: Vec<String>,
     /// What became of each memory. Replicas that are made of gates have none.
     pub memories: Vec<HardenedMemory>,
+    /// What [`HardenOptions::only_critical`] has saved, if it was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub savings: Option<Savings>,
     #[serde(skip)]
     pub(super) module: Module,
     #[serde(skip)]
@@ -103,6 +107,7 @@ impl fmt::Display for Hardened {
             before.depth,
             after.depth
         )?;
+        self.savings.iter().try_for_each(|savings| writeln!(f, "  {savings}"))?;
         single_points_of_failure
             .iter()
             .try_for_each(|part| writeln!(f, "  Still a single point of failure: {part}"))?;
@@ -166,13 +171,16 @@ pub(super) fn warnings(
     warnings
 }
 
-/// The single points of failure that any hardened design may have.
+/// The single points of failure that any hardened design may have. `harmless` is sorted.
 pub(super) fn weak_ports(
     settings: &HardenOptions,
     shared_clocks: &[String],
     voted_output_bits: usize,
-    unprotected: &[String],
+    singles: &[String],
+    harmless: &[String],
 ) -> Vec<String> {
+    let unprotected: Vec<&String> =
+        singles.iter().filter(|own| harmless.binary_search(own).is_err()).collect();
     let mut parts = Vec::from_iter((!settings.replicates_inputs).then(|| "the inputs".to_owned()));
     parts.extend(shared_clocks.iter().map(|clock| format!("the clock `{clock}`")));
     match voted_output_bits {
@@ -181,7 +189,10 @@ pub(super) fn weak_ports(
         bits => parts.push(format!("the voters of the {bits} output bits")),
     }
     if !unprotected.is_empty() {
-        parts.push(format!("the unprotected flip-flops {} and their voters", list(unprotected)));
+        parts.push(format!("the unprotected flip-flops {} and their voters", list(&unprotected)));
     }
+    parts.extend(
+        (!harmless.is_empty()).then(|| "the voters in front of the harmless flip-flops".to_owned()),
+    );
     parts
 }

@@ -5,6 +5,7 @@ mod claim;
 mod count;
 mod goal;
 mod groups;
+mod justify;
 mod portfolio;
 mod sample;
 mod sat;
@@ -17,10 +18,11 @@ mod tests;
 mod window;
 
 pub(crate) use claim::{Claim, Evidence, Outcome};
+pub(crate) use justify::Justifier;
 pub(crate) use sample::{around, lane, leaning_patterns, patterns};
 pub(crate) use sat::{Answer, Sat};
 pub(crate) use sequential::{
-    Invariant, equal_latches, prove_always, prove_by_induction, refute_early,
+    Cube, Invariant, Reach, equal_latches, prove_always, prove_by_induction, reach, refute_early,
 };
 pub(crate) use window::Windows;
 

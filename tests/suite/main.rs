@@ -33,4 +33,5 @@ mod schedule;
 mod systems;
 #[cfg(unix)]
 mod tools;
+mod upsets;
 mod verdicts;

@@ -9,8 +9,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
-use crate::faults::investigate::{Finding, Investigation};
-use crate::faults::judge::{Harm, Judge};
+use crate::faults::finding::Finding;
+use crate::faults::harm::Harm;
+use crate::faults::investigate::Investigation;
+use crate::faults::judge::Judge;
 use crate::faults::list::FaultSet;
 use crate::faults::options::FaultOptions;
 use crate::faults::roles::Roles;

@@ -8,8 +8,8 @@ mod bounds;
 mod latent;
 mod search;
 
-use super::investigate::Finding;
-use super::judge::Harm;
+use super::finding::Finding;
+use super::harm::Harm;
 use super::list::FaultSet;
 use super::options::FaultOptions;
 use super::roles::Roles;

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::bits::Bits;
-use crate::faults::judge::Harm;
+use crate::faults::harm::Harm;
 use crate::faults::runs::Run;
 use crate::faults::setup::Setup;
 use crate::faults::witness::Witness;

@@ -11,8 +11,8 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::FaultClass;
+use super::harm::Harm;
 use super::injection::{Differences, GoodCycle};
-use super::judge::Harm;
 use super::setup::Setup;
 use crate::logic::{Graph, Lit};
 use crate::netlist::Net;

@@ -10,9 +10,10 @@ use itertools::Itertools;
 
 use super::HardenOptions;
 use super::outcome::{self, Form, Hardened};
+use super::triage::Triage;
 use crate::circuit::{Circuit, Module};
 use crate::error::{Error, Result, list};
-use crate::netlist::Netlist;
+use crate::netlist::{Net, Netlist};
 use crate::options::Options;
 
 pub(super) fn harden(
@@ -23,7 +24,14 @@ pub(super) fn harden(
     refuse_to_delete(netlist)?;
     let netlist = &*netlist.as_plain("hardened as gates")?;
     let (original, names) = (netlist.without_undefined(), netlist.net_names());
-    let single = build::excepted(&original, &names, &settings.except)?;
+    let excepted = build::excepted(&original, &names, &settings.except)?;
+    let triage =
+        settings.is_only_critical.then(|| Triage::of(&original, settings, options)).transpose()?;
+    let mut spared = original.flip_flops().map(|(net, _)| net).collect_vec();
+    let is_harmless =
+        |net: &Net| triage.as_ref().is_some_and(|own| own.harmless.contains(&names[net.index()]));
+    spared.retain(|net| is_harmless(net) && excepted.binary_search(net).is_err());
+    let single = excepted.iter().merge(&spared).copied().collect_vec();
     let module = build::module(&original, &single, settings)?;
     let text = settings.language.map(|language| outcome::text(&module, language)).transpose()?;
     let subject =
@@ -32,16 +40,24 @@ pub(super) fn harden(
     outcome::note_undefined(&mut report, netlist, "0");
     let mut report = report.resting_on(netlist.grounds(), options);
     report.warnings.extend(lost_registers(netlist));
-    let has_only_singles = !single.is_empty() && single.len() == original.flip_flops().count();
+    let has_only_singles = !excepted.is_empty() && single.len() == original.flip_flops().count();
     report.warnings.extend(outcome::warnings(netlist, &module, settings, has_only_singles));
-    let unprotected = single.iter().map(|net| names[net.index()].clone()).sorted().collect_vec();
+    let [unprotected, harmless] = [&single, &spared]
+        .map(|nets| nets.iter().map(|net| names[net.index()].clone()).sorted().collect_vec());
     let clocks = Vec::from_iter(netlist.clock().map(|clock| clock.name.clone()));
     let voted_bits = if settings.replicates_outputs { 0 } else { netlist.output_nets().count() };
+    let weak_points = outcome::weak_ports(settings, &clocks, voted_bits, &unprotected, &harmless);
+    let (after, mut savings) = (module.elaborate()?.stats(), None);
+    if let Some(triage) = triage {
+        let in_full = build::module(&original, &excepted, settings)?.elaborate()?.stats();
+        savings = Some(triage.conclude(harmless, &after, in_full, &mut report, options));
+    }
     Ok(Hardened {
+        savings,
         report,
         before: netlist.stats(),
-        after: module.elaborate()?.stats(),
-        single_points_of_failure: outcome::weak_ports(settings, &clocks, voted_bits, &unprotected),
+        after,
+        single_points_of_failure: weak_points,
         unprotected,
         memories: Vec::new(),
         module,

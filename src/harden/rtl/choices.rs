@@ -20,6 +20,7 @@ pub(super) struct Choices<'a> {
     excepted: Vec<NetPattern>,
     styles: Vec<(NetPattern, Memories)>,
     single_cells: FxHashSet<Net>,
+    harmless_cells: FxHashSet<Net>,
     /// Each with a dot at the end.
     single_instances: Vec<String>,
     /// The nets that the top has without a voter: its inputs, and what its boxes give.
@@ -52,6 +53,7 @@ impl<'a> Choices<'a> {
             excepted: excepted.try_collect()?,
             styles,
             single_cells: FxHashSet::default(),
+            harmless_cells: FxHashSet::default(),
             single_instances: Vec::new(),
             in_top: FxHashSet::default(),
             inouts: FxHashSet::default(),
@@ -69,6 +71,20 @@ impl<'a> Choices<'a> {
             &inouts.map(|pad| &design.signal(pad.port).name).collect_vec(),
         );
         Ok(choices)
+    }
+
+    /// A name that two cells share says nothing of either.
+    pub fn spare(&mut self, harmless: &FxHashSet<String>, survey: &Survey) {
+        let by_name = survey.schematic.cells.iter().into_group_map_by(|cell| cell.name.as_ref());
+        for name in harmless {
+            if let Some([cell]) = by_name.get(&Some(name)).map(Vec::as_slice) {
+                self.harmless_cells.insert(cell.output);
+            }
+        }
+    }
+
+    pub fn is_cell_harmless(&self, cell: Net) -> bool {
+        self.harmless_cells.contains(&cell)
     }
 
     fn is_excepted(&self, name: &str) -> bool {

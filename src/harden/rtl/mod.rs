@@ -31,6 +31,7 @@ mod written;
 use itertools::Itertools;
 
 use super::outcome::{self, Form, Hardened};
+use super::triage::Triage;
 use super::voters::voter_name;
 use super::{HardenOptions, HardenedMemory, Memories};
 use crate::assumption::{Assumption, AssumptionKind, Grounds};
@@ -69,7 +70,11 @@ pub(super) fn harden(
 ) -> Result<Hardened> {
     let netlist = circuit.netlist();
     let starts = start_assumptions(netlist, settings)?;
-    let mut built = build(netlist, design, settings)?;
+    let triage = match settings.is_only_critical {
+        true => Some(Triage::of(&design.settled().live_netlist()?, settings, options)?),
+        false => None,
+    };
+    let mut built = build(netlist, design, settings, triage.as_ref())?;
     let text =
         settings.language.map(|language| outcome::text(&built.top.module, language)).transpose()?;
     let mut report = prove(&built, text.as_deref(), settings, options)?;
@@ -83,16 +88,28 @@ pub(super) fn harden(
     report.notes.extend(tally.notes());
     report.warnings.append(&mut tally.warnings);
     report.warnings.extend(vendor_cells(design));
-    let has_only_singles = !tally.unprotected.is_empty() && tally.protected == 0;
+    let has_only_singles = tally.unprotected.len() > tally.harmless.len() && tally.protected == 0;
     report.warnings.extend(outcome::warnings(netlist, &top.module, settings, has_only_singles));
     tally.unprotected.sort();
-    let mut weak_points =
-        outcome::weak_ports(settings, &shared_clocks, top.voted_output_bits, &tally.unprotected);
+    tally.harmless.sort();
+    let mut weak_points = outcome::weak_ports(
+        settings,
+        &shared_clocks,
+        top.voted_output_bits,
+        &tally.unprotected,
+        &tally.harmless,
+    );
     weak_points.extend(single_parts(netlist, &tally));
+    let (after, mut savings) = (top.module.live_netlist()?.stats(), None);
+    if let Some(triage) = triage {
+        let in_full = build(netlist, design, settings, None)?.top.module.live_netlist()?.stats();
+        savings = Some(triage.conclude(tally.harmless, &after, in_full, &mut report, options));
+    }
     Ok(Hardened {
+        savings,
         report,
         before: netlist.stats(),
-        after: top.module.live_netlist()?.stats(),
+        after,
         unprotected: tally
             .unprotected
             .into_iter()
@@ -106,7 +123,12 @@ pub(super) fn harden(
     })
 }
 
-fn build(netlist: &Netlist, design: &Module, settings: &HardenOptions) -> Result<Built> {
+fn build(
+    netlist: &Netlist,
+    design: &Module,
+    settings: &HardenOptions,
+    triage: Option<&Triage>,
+) -> Result<Built> {
     let hdl = settings.language.and_then(Language::hdl).unwrap_or(Hdl::Verilog);
     let original = Module { header: netlist.header().clone(), ..design.settled() };
     check_boxes(hdl, design)?;
@@ -115,6 +137,9 @@ fn build(netlist: &Netlist, design: &Module, settings: &HardenOptions) -> Result
     let domains = Domains::of(&survey);
     let mut crossings = Crossings::of(&survey, &domains);
     let mut choices = Choices::new(settings, &plain, &pads, &survey, &domains)?;
+    if let Some(triage) = triage {
+        choices.spare(&triage.harmless, &survey);
+    }
     let warnings =
         [std::mem::take(&mut crossings.warnings), std::mem::take(&mut choices.wishes.warnings)]
             .concat();

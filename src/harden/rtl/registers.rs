@@ -61,9 +61,12 @@ impl Site<'_, '_> {
     pub(super) fn treatments(&mut self, register: SignalId, role: Role) -> Vec<Bit> {
         let (survey, choices, crossings) =
             (self.shared.survey, self.shared.choices, self.shared.crossings);
-        let mut bits = Vec::new();
-        for cell in self.cells(register) {
-            let treatment = match cell {
+        let (cells, mut bits) = (self.cells(register), Vec::new());
+        // A bit whose voters serve others too has to keep them.
+        let shared = cells.iter().flatten().filter_map(|net| self.shared.duplicates.get(net));
+        let shared: Vec<usize> = shared.copied().collect();
+        for (position, &cell) in cells.iter().enumerate() {
+            let mut treatment = match cell {
                 Some(net) if let Some(value) = survey.constant(net) => Treatment::Constant(value),
                 Some(net) if let Some(&bit) = self.shared.duplicates.get(&net) => {
                     Treatment::SameAs(bit)
@@ -78,6 +81,18 @@ impl Site<'_, '_> {
                 _ => Treatment::Idle,
             };
             let is_skewed = cell.is_some_and(|net| crossings.skewed.contains(&net));
+            if matches!(treatment, Treatment::Voted | Treatment::Unvoted)
+                && role != Role::ReadPort
+                && !is_skewed
+                && !shared.contains(&position)
+                && let Some(net) = cell.filter(|&net| choices.is_cell_harmless(net))
+            {
+                treatment = Treatment::Single;
+                self.shared
+                    .tally
+                    .harmless
+                    .extend(survey.cell(net).and_then(|own| own.name.clone()));
+            }
             let is_flagged = treatment == Treatment::Voted && !is_skewed;
             self.shared.tally.count(cell.and_then(|net| survey.cell(net)), treatment);
             bits.push(Bit { treatment, state: StateBit { cell, is_flagged } });

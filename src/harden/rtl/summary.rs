@@ -20,6 +20,8 @@ pub(super) struct Tally {
     pub instances: Vec<String>,
     /// The flip-flops that are single.
     pub unprotected: Vec<String>,
+    /// Those of them that are so because their upsets are harmless.
+    pub harmless: Vec<String>,
     /// The bits of the single memories that count as flip-flops elsewhere, or else their names.
     pub unprotected_words: Vec<String>,
     pub protected: usize,

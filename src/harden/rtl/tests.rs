@@ -32,7 +32,8 @@ fn assert_each_is_found(settings: HardenOptions, breaks: &[Break]) {
     let (file, settings) = (folder.path().join("m.v"), settings.language(Language::Verilog));
     std::fs::write(&file, DESIGN).unwrap();
     let circuit = read_circuit(&[file], &ReadOptions::default()).unwrap();
-    let built = build(circuit.netlist(), circuit.module.as_ref().unwrap(), &settings).unwrap();
+    let built =
+        build(circuit.netlist(), circuit.module.as_ref().unwrap(), &settings, None).unwrap();
     let text =
         String::from_utf8(outcome::text(&built.top.module, Language::Verilog).unwrap()).unwrap();
     for &(old, new, expected) in [(VOTE, VOTE, "")].iter().chain(breaks) {

@@ -40,7 +40,9 @@ pub(super) fn schematic(
             }
         };
     // The proof needs nothing else that a reader assumes, or the original's verdict has it already.
-    let is_of_reading = |own: &Assumption| own.kind == AssumptionKind::CrossCheck;
+    let is_of_reading = |own: &Assumption| {
+        matches!(own.kind, AssumptionKind::CrossCheck | AssumptionKind::FrontEndWarning)
+    };
     netlist.grounds.assumptions.retain(is_of_reading);
     read_back::take_grounds(grounds, std::mem::take(&mut netlist.grounds));
     let mut module = module.expect("HDL has modules");

@@ -24,6 +24,7 @@ use crate::logic::{Lit, Machine, Trace};
 use crate::options::{Budget, Engine};
 use correspondence::Classes;
 pub(crate) use induction::{Invariant, prove_by_induction, refute_early};
+pub(crate) use reachability::{Cube, Reach, reach};
 use reduction::Reduced;
 
 const MAX_RANDOM_CYCLES: usize = 512;

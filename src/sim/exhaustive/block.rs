@@ -28,6 +28,23 @@ impl Block {
         }))
     }
 
+    /// Each word holds 64 lanes, the lowest first.
+    #[inline(always)]
+    pub fn from_words(mut word: impl FnMut(usize) -> u64) -> Self {
+        Self(std::array::from_fn(|vector| std::array::from_fn(|index| word(8 * vector + index))))
+    }
+
+    /// How many lanes hold a 1.
+    pub fn count(&self) -> usize {
+        self.0.as_flattened().iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    pub fn set(&mut self, lane: usize, value: bool) {
+        if self.get(lane) != value {
+            self.flip(lane);
+        }
+    }
+
     pub fn get(&self, lane: usize) -> bool {
         self.0.as_flattened()[lane / 64] >> (lane % 64) & 1 == 1
     }

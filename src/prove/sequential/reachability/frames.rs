@@ -1,18 +1,22 @@
-//! The frames of IC3, and the one SAT solver that answers questions about all of them.
+//! The frames of IC3, and the one solver that answers questions about all of them.
 //!
 //! Frame 0 is the initial state. Frame `k` has every state outside the cubes that are blocked in it
 //! or in a later frame. The clauses of each frame carry an activation literal, so a question chooses
 //! its frame by what it assumes.
 
-use super::cube::{Cube, subsumes};
+use super::cube::{Cube, Predecessors, States, subsumes};
 use crate::logic::{Graph, Lit, Machine};
 use crate::options::Budget;
-use crate::prove::sat::{Answer, Sat};
+use crate::prove::justify::Justifier;
+use crate::prove::sat::Answer;
 
-/// Each query leaves a dead activation literal in the solver, so it is replaced after this many.
-const QUERIES_PER_SOLVER: usize = 500;
+/// A solver slows down with each gate that it has touched, so it is replaced after so many queries.
+const QUERIES_PER_SOLVER: usize = 1_000;
+/// What a query costs besides the values that it gives out.
+const WORK_PER_QUERY: u64 = 200;
 
-pub(super) struct Timeout;
+/// The time or the work has run out.
+pub(super) struct Spent;
 
 struct Frame {
     activation: Lit,
@@ -22,18 +26,39 @@ struct Frame {
 
 pub(super) struct Frames<'a> {
     machine: &'a Machine,
+    states: &'a States,
+    /// Known to be unreachable for good.
+    facts: &'a [Cube],
     budget: &'a Budget,
     /// The machine's graph with the activation literals added.
     graph: Graph,
-    sat: Sat,
+    solver: Justifier,
     queries: usize,
+    pub work_left: u64,
     frames: Vec<Frame>,
 }
 
 impl<'a> Frames<'a> {
-    pub fn new(machine: &'a Machine, budget: &'a Budget) -> Self {
-        let (graph, sat) = (machine.graph.clone(), Sat::new(budget));
-        Self { machine, budget, graph, sat, queries: 0, frames: Vec::new() }
+    pub fn new(
+        machine: &'a Machine,
+        states: &'a States,
+        facts: &'a [Cube],
+        work: u64,
+        budget: &'a Budget,
+    ) -> Self {
+        let mut frames = Self {
+            machine,
+            states,
+            facts,
+            budget,
+            graph: machine.graph.clone(),
+            solver: Justifier::new(budget),
+            queries: 0,
+            work_left: work,
+            frames: Vec::new(),
+        };
+        frames.replace_solver();
+        frames
     }
 
     /// The number of the last frame.
@@ -43,6 +68,7 @@ impl<'a> Frames<'a> {
 
     pub fn add_frame(&mut self) {
         self.frames.push(Frame { activation: self.graph.add_input(), blocked: Vec::new() });
+        self.load_frame(self.top());
     }
 
     /// The cubes that are blocked in this frame and in no later one.
@@ -50,9 +76,12 @@ impl<'a> Frames<'a> {
         &self.frames[frame].blocked
     }
 
+    pub fn blocked_in(&self, frame: usize) -> impl Iterator<Item = &Cube> {
+        self.frames[frame..].iter().flat_map(|frame| &frame.blocked)
+    }
+
     pub fn is_blocked(&self, cube: &[Lit], frame: usize) -> bool {
-        let mut blocked = self.frames[frame..].iter().flat_map(|frame| &frame.blocked);
-        blocked.any(|known| subsumes(known, cube))
+        self.blocked_in(frame).any(|known| subsumes(known, cube))
     }
 
     /// Takes the cube out of this frame and of all before it.
@@ -60,7 +89,7 @@ impl<'a> Frames<'a> {
         for earlier in &mut self.frames[..=frame] {
             earlier.blocked.retain(|known| !subsumes(&cube, known));
         }
-        self.sat.add_clause(&self.graph, &clause(self.frames[frame].activation, &cube));
+        self.solver.add_clause(&self.graph, &clause(self.frames[frame].activation, &cube));
         self.frames[frame].blocked.push(cube);
     }
 
@@ -70,50 +99,76 @@ impl<'a> Frames<'a> {
         frame: usize,
         excluded: Option<&[Lit]>,
         targets: &[Lit],
-    ) -> Result<bool, Timeout> {
+    ) -> Result<bool, Spent> {
         self.queries += 1;
         if self.queries.is_multiple_of(QUERIES_PER_SOLVER) {
             self.replace_solver();
         }
-        let mut assumptions: Vec<Lit> = match frame {
-            0 => self.machine.latches.iter().map(|latch| latch.current ^ !latch.initial).collect(),
-            _ => self.frames[frame..].iter().map(|frame| frame.activation).collect(),
-        };
+        let mut assumptions = vec![self.frames[frame].activation];
         if let Some(cube) = excluded {
             let activation = self.graph.add_input();
-            self.sat.add_clause(&self.graph, &clause(activation, cube));
+            self.solver.add_clause(&self.graph, &clause(activation, cube));
             assumptions.push(activation);
         }
         assumptions.extend(targets);
-        match self.sat.solve(&self.graph, &assumptions, u64::MAX) {
-            _ if self.budget.is_spent() => Err(Timeout),
-            Answer::Unknown => Err(Timeout),
+        let before = self.solver.work();
+        let answer = self.solver.solve(&self.graph, &assumptions, self.work_left);
+        self.work_left =
+            self.work_left.saturating_sub(self.solver.work() - before + WORK_PER_QUERY);
+        match answer {
+            _ if self.work_left == 0 || self.budget.is_spent() => Err(Spent),
+            Answer::Unknown => Err(Spent),
             answer => Ok(answer == Answer::Satisfiable),
         }
     }
 
-    /// After targets were found possible, the inputs of the machine's graph that make them true.
-    pub fn solution(&self) -> Vec<bool> {
-        self.sat.vector(&self.machine.graph)
+    /// After targets were found possible, the states that make them true in the same way.
+    pub fn predecessors(&self, targets: &[Lit]) -> Predecessors {
+        let mut cube = self.solver.inputs_behind(&self.graph, targets);
+        cube.retain(|&input| self.states.initial(input).is_some());
+        cube.sort_unstable();
+        let free = self.machine.free.iter().map(|&input| self.solver.input(input)).collect();
+        Predecessors { cube, free }
     }
 
     /// After targets were found impossible, whether this one is in the unsatisfiable core.
     pub fn was_needed(&self, target: Lit) -> bool {
-        self.sat.was_needed(target)
+        self.solver.was_needed(target)
     }
 
     fn replace_solver(&mut self) {
-        (self.graph, self.sat) = (self.machine.graph.clone(), Sat::new(self.budget));
-        for frame in &mut self.frames {
-            frame.activation = self.graph.add_input();
-            for cube in &frame.blocked {
-                self.sat.add_clause(&self.graph, &clause(frame.activation, cube));
+        self.graph.truncate(self.machine.graph.terms().len());
+        self.solver = Justifier::new(self.budget);
+        // The initial state is in every frame, so it is the best guess for a latch that is not needed.
+        let inputs = self.graph.inputs();
+        self.solver.suggest(&self.graph, |input| self.states.initial(inputs[input]) == Some(true));
+        for fact in self.facts {
+            self.solver.add_clause(&self.graph, &clause(Lit::TRUE, fact));
+        }
+        for frame in 0..self.frames.len() {
+            self.frames[frame].activation = self.graph.add_input();
+            self.load_frame(frame);
+        }
+    }
+
+    /// A frame is active whenever the one before it is.
+    fn load_frame(&mut self, frame: usize) {
+        let Frame { activation, blocked } = &self.frames[frame];
+        if frame == 0 {
+            for latch in &self.machine.latches {
+                self.solver
+                    .add_clause(&self.graph, &[!*activation, latch.current ^ !latch.initial]);
             }
+        } else {
+            self.solver.add_clause(&self.graph, &[!self.frames[frame - 1].activation, *activation]);
+        }
+        for cube in blocked {
+            self.solver.add_clause(&self.graph, &clause(*activation, cube));
         }
     }
 }
 
 /// The clause that keeps the state out of the cube while `activation` is true.
 fn clause(activation: Lit, cube: &[Lit]) -> Vec<Lit> {
-    cube.iter().chain([&activation]).map(|&lit| !lit).collect()
+    [&activation].into_iter().chain(cube).map(|&lit| !lit).collect()
 }

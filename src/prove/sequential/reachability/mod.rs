@@ -6,6 +6,7 @@
 //! two frames agree, they are an inductive invariant that has no bad state. A chain of proof
 //! obligations that gets back to the initial state is a counterexample.
 
+mod certificate;
 mod cube;
 mod frames;
 
@@ -18,8 +19,10 @@ use rustc_hash::FxHashMap;
 use crate::logic::{Lit, Machine, Trace};
 use crate::options::{Budget, Engine};
 use crate::prove::claim::{Evidence, Outcome};
-use cube::{Cube, Predecessors, States};
-use frames::{Frames, Timeout};
+use certificate::is_invariant;
+pub(crate) use cube::Cube;
+use cube::{Predecessors, States};
+use frames::{Frames, Spent};
 
 /// Generalising a cube stops after this many literals in a row have had to stay.
 const MAX_FAILED_DROPS: usize = 12;
@@ -40,49 +43,79 @@ struct Task {
 }
 
 struct Search<'a> {
-    states: States<'a>,
+    states: &'a States,
     frames: Frames<'a>,
     /// How often each latch was in a cube. The rare ones are dropped first.
     activity: FxHashMap<usize, usize>,
 }
 
+/// How a search of the reachable states ended.
+pub(crate) enum Reach {
+    /// A run in whose last cycle the literal is true.
+    Found(Trace),
+    /// No run enters these cubes, and outside them the literal is false. That has been checked again.
+    Never(Vec<Cube>),
+    /// The literal is false in the first so many cycles.
+    Open { cycles: usize },
+}
+
 pub(super) fn search(machine: &Machine, bad: Lit, budget: &Budget) -> Outcome<Trace> {
-    let mut search = Search {
-        states: States::new(machine),
-        frames: Frames::new(machine, budget),
-        activity: FxHashMap::default(),
-    };
-    match search.find_trace(bad) {
-        Ok(Some(trace)) => Outcome::Refuted(trace, Engine::Sat),
-        Ok(None) => {
+    match reach(machine, bad, &[], &mut { u64::MAX }, budget) {
+        Reach::Found(trace) => Outcome::Refuted(trace, Engine::Sat),
+        Reach::Never(_) => {
             let inputs = machine.graph.inputs().len();
             Outcome::Proved(Evidence { engine: Some(Engine::Sat), slices: 1, inputs })
         }
-        Err(Timeout) => Outcome::Open(format!(
-            "it holds for the first {} cycles; no proof for all time within the limit",
-            search.frames.top()
+        Reach::Open { cycles } => Outcome::Open(format!(
+            "it holds for the first {cycles} cycles; no proof for all time within the limit"
         )),
     }
 }
 
+/// Whether `bad` can become true. No run may enter any of `facts`, which spares proving that again.
+pub(crate) fn reach(
+    machine: &Machine,
+    bad: Lit,
+    facts: &[Cube],
+    work_left: &mut u64,
+    budget: &Budget,
+) -> Reach {
+    let states = States::new(machine);
+    let mut search = Search {
+        states: &states,
+        frames: Frames::new(machine, &states, facts, *work_left, budget),
+        activity: FxHashMap::default(),
+    };
+    let open = |search: &Search| Reach::Open { cycles: search.frames.top() };
+    let decided = search.decide(bad);
+    *work_left = search.frames.work_left;
+    match decided {
+        Ok(Reach::Never(cubes)) if !is_invariant(machine, facts, &cubes, bad, budget) => {
+            debug_assert!(budget.is_spent(), "the invariant does not hold");
+            open(&search)
+        }
+        Ok(reach) => reach,
+        Err(Spent) => open(&search),
+    }
+}
+
 impl Search<'_> {
-    /// A run that ends with `bad` true. None if an invariant shows that there is no such run.
-    fn find_trace(&mut self, bad: Lit) -> Result<Option<Trace>, Timeout> {
+    fn decide(&mut self, bad: Lit) -> Result<Reach, Spent> {
         loop {
             self.frames.add_frame();
-            if self.propagate()? {
-                return Ok(None);
+            if let Some(frame) = self.propagate()? {
+                return Ok(Reach::Never(self.frames.blocked_in(frame).cloned().collect()));
             }
             while self.frames.is_possible(self.frames.top(), None, &[bad])? {
                 if let Some(trace) = self.block(self.obligation(&[bad], None))? {
-                    return Ok(Some(trace));
+                    return Ok(Reach::Found(trace));
                 }
             }
         }
     }
 
     /// Blocks bad states in the last frame. Gives a trace if they are reachable after all.
-    fn block(&mut self, first: Obligation) -> Result<Option<Trace>, Timeout> {
+    fn block(&mut self, first: Obligation) -> Result<Option<Trace>, Spent> {
         let top = self.frames.top();
         let mut obligations = vec![first];
         let mut queue = BinaryHeap::from([Task { frame: Reverse(top), obligation: 0 }]);
@@ -111,7 +144,7 @@ impl Search<'_> {
     }
 
     /// Blocks as large a cube, in as late a frame, as it can. Returns that frame.
-    fn block_generalised(&mut self, core: Cube, mut frame: usize) -> Result<usize, Timeout> {
+    fn block_generalised(&mut self, core: Cube, mut frame: usize) -> Result<usize, Spent> {
         let mut cube = self.generalised(core, frame)?;
         while frame < self.frames.top()
             && let Some(core) = self.inductive_core(&cube, frame + 1)?
@@ -123,7 +156,7 @@ impl Search<'_> {
     }
 
     /// Drops each literal without which the cube can still be blocked in `frame`.
-    fn generalised(&mut self, mut cube: Cube, frame: usize) -> Result<Cube, Timeout> {
+    fn generalised(&mut self, mut cube: Cube, frame: usize) -> Result<Cube, Spent> {
         let mut failures = 0;
         let rare_first =
             cube.iter().copied().sorted_by_key(|lit| self.activity.get(&lit.node()).copied());
@@ -145,8 +178,8 @@ impl Search<'_> {
         Ok(cube)
     }
 
-    /// Blocks each cube in the next frame too, where that holds. Returns whether two frames agree.
-    fn propagate(&mut self) -> Result<bool, Timeout> {
+    /// Blocks each cube in the next frame too, where that holds. Gives a frame that equals the next.
+    fn propagate(&mut self) -> Result<Option<usize>, Spent> {
         for frame in 1..self.frames.top() {
             // Blocking one cube removes those that it subsumes, so the loop is over a copy.
             let cubes = self.frames.blocked_last_in(frame).to_vec();
@@ -158,15 +191,15 @@ impl Search<'_> {
                 }
             }
             if self.frames.blocked_last_in(frame).is_empty() {
-                return Ok(true);
+                return Ok(Some(frame));
             }
         }
-        Ok(false)
+        Ok(None)
     }
 
     /// Tests relative induction: that no state of the frame before leads into the cube from outside.
     /// If none does, this gives the literals of the cube that the proof needed.
-    fn inductive_core(&mut self, cube: &[Lit], frame: usize) -> Result<Option<Cube>, Timeout> {
+    fn inductive_core(&mut self, cube: &[Lit], frame: usize) -> Result<Option<Cube>, Spent> {
         let next = self.states.next(cube);
         if self.frames.is_possible(frame - 1, Some(cube), &next)? {
             return Ok(None);
@@ -183,7 +216,7 @@ impl Search<'_> {
 
     /// The states that make `targets` true in the way that the solver's last solution does.
     fn obligation(&self, targets: &[Lit], successor: Option<usize>) -> Obligation {
-        Obligation { states: self.states.lift(self.frames.solution(), targets), successor }
+        Obligation { states: self.frames.predecessors(targets), successor }
     }
 }
 
