@@ -31,7 +31,7 @@ impl Dice {
         let mut block = Block::filled(true);
         for _ in 0..halvings {
             let (start, mask) = (self.random.usize(..NOISE_WORDS), self.random.u64(..));
-            let words = &self.stock[start..start + WORDS];
+            let words: &[u64; WORDS] = self.stock[start..].first_chunk().expect("the stock has room");
             block = block & Block::from_words(|index| words[index] ^ mask);
         }
         block

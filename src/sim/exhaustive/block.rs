@@ -2,12 +2,15 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
+use seq_macro::seq;
+
 use crate::netlist::TruthTable;
 
 /// How many inputs vary within a block. The same for every instruction set, so that all of them
 /// find the same counterexample.
 pub(super) const LANE_INPUTS: usize = 11;
 pub(super) const VECTORS: usize = Block::LANES / 512;
+const _: () = assert!(VECTORS * 8 == 32, "the words of a block are written out below");
 
 #[derive(Debug, Clone, Copy)]
 #[repr(align(64))]
@@ -31,7 +34,9 @@ impl Block {
     /// Each word holds 64 lanes, the lowest first.
     #[inline(always)]
     pub fn from_words(mut word: impl FnMut(usize) -> u64) -> Self {
-        Self(std::array::from_fn(|vector| std::array::from_fn(|index| word(8 * vector + index))))
+        let mut block = Self::filled(false);
+        seq!(WORD in 0..32 { block.0[WORD / 8][WORD % 8] = word(WORD); });
+        block
     }
 
     /// How many lanes hold a 1.
@@ -45,8 +50,9 @@ impl Block {
         }
     }
 
+    #[inline(always)]
     pub fn get(&self, lane: usize) -> bool {
-        self.0.as_flattened()[lane / 64] >> (lane % 64) & 1 == 1
+        self.0[lane / 512][lane / 64 % 8] >> (lane % 64) & 1 == 1
     }
 
     pub fn flip(&mut self, lane: usize) {
@@ -57,8 +63,8 @@ impl Block {
     #[inline(always)]
     pub fn copy_lanes(&mut self, source: &Self, is_inverted: bool, lanes: usize) {
         let mask = u64::from(is_inverted).wrapping_neg();
-        for (own, source) in self.0.iter_mut().zip(&source.0).take(lanes.div_ceil(512)) {
-            *own = source.map(|word| word ^ mask);
+        for vector in 0..lanes.div_ceil(512).min(VECTORS) {
+            self.0[vector] = seq!(WORD in 0..8 { [#(source.0[vector][WORD] ^ mask,)*] });
         }
     }
 
@@ -71,7 +77,7 @@ impl Block {
 
     #[inline(always)]
     pub fn any(&self) -> bool {
-        self.0.as_flattened().iter().fold(0, |any, word| any | word) != 0
+        seq!(WORD in 0..32 { 0 #(| self.0[WORD / 8][WORD % 8])* != 0 })
     }
 }
 
@@ -90,23 +96,22 @@ fn set_bits(word: u64) -> impl Iterator<Item = usize> {
     rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
 
+/// The words are written out, since a loop over them is many times slower in a build for tests.
 macro_rules! lane_by_lane {
-    ($($trait:ident $method:ident),+) => {$(
+    ($($trait:ident $method:ident $assign:tt),+) => {$(
         impl $trait for Block {
             type Output = Self;
 
             #[inline(always)]
             fn $method(mut self, other: Self) -> Self {
-                for (own, other) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
-                    *own = own.$method(other);
-                }
+                seq!(WORD in 0..32 { self.0[WORD / 8][WORD % 8] $assign other.0[WORD / 8][WORD % 8]; });
                 self
             }
         }
     )+};
 }
 
-lane_by_lane!(BitAnd bitand, BitOr bitor, BitXor bitxor);
+lane_by_lane!(BitAnd bitand &=, BitOr bitor |=, BitXor bitxor ^=);
 
 impl Not for Block {
     type Output = Self;
