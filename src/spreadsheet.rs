@@ -38,7 +38,7 @@ impl Row {
 
     /// Refuses what would put values in the wrong columns, or lose rows.
     fn check_shape(&self, columns: usize, separator: char) -> Result<()> {
-        if self.cells().skip(columns).any(|cell| !cell.is_empty()) {
+        if (columns..self.record.len()).any(|column| !self.cell(column).is_empty()) {
             return Err(Error::new("this row has more cells than the header")
                 .with_help("put a cell that holds the separator in quotes"));
         }
@@ -47,7 +47,8 @@ impl Row {
             line.split(separator).count() == columns
                 && line.split(separator).skip(1).any(|cell| !cell.starts_with(' '))
         };
-        if self.record.iter().any(|cell| cell.lines().skip(1).any(is_row)) {
+        let has_line_break = self.record.as_slice().contains('\n');
+        if has_line_break && self.record.iter().any(|cell| cell.lines().skip(1).any(is_row)) {
             return Err(Error::new("a quote opens here, and takes the rows below into one cell")
                 .with_help("close the quote on this line, or remove it"));
         }
@@ -56,6 +57,9 @@ impl Row {
 }
 
 fn bare(cell: &str) -> &str {
+    if matches!(cell.as_bytes(), [only] if only.is_ascii_digit()) {
+        return cell;
+    }
     cell.trim().trim_start_matches('\'').trim_matches('"')
 }
 
@@ -105,8 +109,10 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
     let row = |record: csv::StringRecord| {
         let position = record.position().cloned().unwrap_or_else(csv::Position::new);
         // A record starts where the one before it ended, which is before any empty lines.
-        let empty_lines =
-            text.bytes().skip(position.byte() as usize).take_while(|&byte| byte == b'\n').count();
+        let empty_lines = text.as_bytes()[position.byte() as usize..]
+            .iter()
+            .take_while(|&&byte| byte == b'\n')
+            .count();
         Row { line: position.line() as usize + empty_lines, record }
     };
     let has_content = |row: &Row| {

@@ -22,7 +22,7 @@ use super::replay::{self, Testimony};
 use super::runs::{Run, Workload};
 use super::setup::Setup;
 use super::simulate::{BATCH, Batch};
-use super::{FaultModel, FaultOptions, runs};
+use super::{FaultModel, FaultOptions, runs, standing};
 use crate::options::Budget;
 
 /// What each fault may take in each round, so that a hard one does not starve the rest.
@@ -123,7 +123,8 @@ impl Investigation<'_> {
             );
         }
         let mut open = docket.open();
-        if is_hunted && !open.is_empty() {
+        let is_all_enclosed = open.is_empty();
+        if is_hunted && !is_all_enclosed {
             // Spare lanes cost little, and show which of the masked upsets are latent.
             open = (0..docket.sets.len()).collect();
         }
@@ -141,6 +142,9 @@ impl Investigation<'_> {
             return;
         }
         if is_hunted {
+            if !is_all_enclosed {
+                self.find_standing_upsets(docket, budget);
+            }
             self.hunt(&examiner, docket, budget);
         }
         for (round, patience) in PATIENCE.into_iter().enumerate() {
@@ -151,6 +155,23 @@ impl Investigation<'_> {
                 let question = Question::Latency { is_silent: true };
                 examiner.ask(question, docket, patience, &budget.limited(SIDE_QUESTION));
             }
+        }
+    }
+
+    fn find_standing_upsets(&self, docket: &mut Docket, budget: &Budget) {
+        let open = docket.findings.iter().positions(|own| own.is_latent.is_none()).collect_vec();
+        if open.is_empty() || !self.follows_upsets() || budget.is_spent() {
+            return;
+        }
+        let flip_flops = hunting::struck_flip_flops(self.setup, docket);
+        let struck = open.iter().map(|&own| flip_flops[own]).collect_vec();
+        let stay =
+            standing::stay_for_ever(self.setup, &struck, &budget.limited(budget.remaining() / 8));
+        for (position, _) in open.into_iter().zip(stay).filter(|&(_, stays)| stays) {
+            docket.enter(
+                position,
+                Finding { is_latent: Some(true), ..docket.findings[position].clone() },
+            );
         }
     }
 

@@ -31,6 +31,7 @@ mod sanity;
 mod setup;
 mod shard;
 mod simulate;
+mod standing;
 #[cfg(test)]
 mod tests;
 mod upsets;

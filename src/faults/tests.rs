@@ -198,3 +198,19 @@ fn witnesses_replay_in_numbers_as_they_do_alone_and_false_ones_do_not() {
     }
     assert!((500..5500).contains(&confirmed), "{confirmed}");
 }
+
+#[test]
+fn an_upset_that_stands_among_unknowns_is_latent() {
+    let (budget, mut counts) = (Options::default().start().unwrap(), [0; 2]);
+    for seed in 0..150 {
+        let (netlist, options) = (random_netlist(2, 5, seed), FaultOptions::new(FaultModel::Upset));
+        let campaign = Campaign::new(&netlist, &options).unwrap();
+        let setup = campaign.setup(&budget);
+        let stay = standing::stay_for_ever(&setup, &[0, 1, 2, 3, 4], &budget);
+        for (set, stays) in setup.sites.sets(&options).unwrap().iter().zip_eq(stay) {
+            assert!(!stays || by_search(&netlist, set).1, "{seed}: {set:?}");
+            counts[usize::from(stays)] += 1;
+        }
+    }
+    assert!(counts[0] > 50 && counts[1] > 50, "{counts:?}");
+}

@@ -19,8 +19,15 @@ pub(super) fn read(text: &str, file: &Path, netlist: &Netlist) -> Result<Trace> 
     check_size(rows.len(), netlist)?;
     let mut trace = Vec::new();
     for row in rows {
-        let mut cycle = Vec::new();
+        let mut cycle = Vec::with_capacity(names.len());
         for (port, columns) in netlist.inputs().iter().zip(&columns) {
+            // Most cells of a long stimulus are single bits, which need no parsing.
+            if let (1, &[column]) = (port.width(), &columns[..])
+                && let bit @ ("0" | "1") = row.cell(column)
+            {
+                cycle.push(bit == "1");
+                continue;
+            }
             let value = agreed_value(port, &row, columns);
             cycle.extend(value.map_err(|error| error.at(Place::line(file, row.line)))?.iter());
         }

@@ -59,6 +59,8 @@ pub(super) struct Board<'a> {
     played: Vec<Trial>,
     /// Cubes of the good circuit that are proved to be unreachable.
     facts: Arc<Vec<Cube>>,
+    /// The upset that was proved harmless last, unless a proof has been begun since.
+    just_proved: Option<usize>,
     pub news: Vec<News>,
     max_cycles: usize,
     pub random: Rng,
@@ -77,6 +79,7 @@ impl<'a> Board<'a> {
             fresh: Vec::new(),
             played: Vec::new(),
             facts: Arc::default(),
+            just_proved: None,
             news: Vec::new(),
             max_cycles,
             random: Rng::with_seed(0),
@@ -131,6 +134,7 @@ impl<'a> Board<'a> {
     pub fn take_proof(&mut self, quarry: Quarry, facts: Vec<Cube>) {
         Arc::make_mut(&mut self.facts).extend(facts);
         self.cases[quarry.flip_flop].close();
+        self.just_proved = Some(quarry.flip_flop);
         self.news.push(News::RuledOut { flip_flop: quarry.flip_flop, harm: quarry.harm });
     }
 
@@ -174,11 +178,15 @@ impl<'a> Board<'a> {
             Method::Push => Task::Push(self.push(open[0], scene)),
             Method::Visit => Task::Visit(scene, self.atlas.to_visit(&mut self.random)?),
             Method::Prove => {
-                // The less an upset spreads, the likelier it is to be harmless.
+                // The likeliest to be harmless is the neighbour of one that is, or one that spreads little.
+                let just_proved = self.just_proved.take();
+                let doubt = |own: &&Quarry| match just_proved {
+                    Some(proved) => proved.abs_diff(own.flip_flop),
+                    None => self.cases[own.flip_flop].spread.members().len(),
+                };
                 let untried =
                     open.iter().filter(|own| self.cases[own.flip_flop].proof_effort <= turn.effort);
-                let &quarry =
-                    untried.min_by_key(|own| self.cases[own.flip_flop].spread.members().len())?;
+                let &quarry = untried.min_by_key(doubt)?;
                 let case = &mut self.cases[quarry.flip_flop];
                 case.proof_effort = turn.effort + 1;
                 Task::Prove { quarry, spread: case.spread.clone(), facts: self.facts.clone() }

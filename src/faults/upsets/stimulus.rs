@@ -3,6 +3,8 @@
 //! Fair coins hardly ever get a design out of reset. So in each run every input is either fair, or
 //! leans to one value. Some runs lean as the way to their scene did, and some follow a script.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
 use super::scene::Row;
@@ -10,6 +12,8 @@ use crate::sim::Block;
 
 const WORDS: usize = Block::LANES / 64;
 const NOISE_WORDS: usize = 4096;
+/// Rare ones are dear, so inputs beyond so many share them. The count varies, and so do the sharers.
+const NOISE_BLOCKS: Range<usize> = 128..192;
 /// How much of the way to a scene shows how its inputs lean.
 const RECENT_CYCLES: usize = 24;
 
@@ -31,7 +35,8 @@ impl Dice {
         let mut block = Block::filled(true);
         for _ in 0..halvings {
             let (start, mask) = (self.random.usize(..NOISE_WORDS), self.random.u64(..));
-            let words: &[u64; WORDS] = self.stock[start..].first_chunk().expect("the stock has room");
+            let words: &[u64; WORDS] =
+                self.stock[start..].first_chunk().expect("the stock has room");
             block = block & Block::from_words(|index| words[index] ^ mask);
         }
         block
@@ -120,9 +125,9 @@ impl Stimulus {
     }
 
     fn roll(&mut self, dice: &mut Dice) -> Vec<Block> {
-        let mut values = Vec::with_capacity(self.tempers.len());
-        for temper in &mut self.tempers {
-            let strays = temper.can_stray & dice.rare(3) & (self.is_lively | dice.rare(3));
+        let (mut values, noise) = (Vec::with_capacity(self.tempers.len()), self.noise(3, 3, dice));
+        for (temper, &noise) in self.tempers.iter_mut().zip(noise.iter().cycle()) {
+            let strays = temper.can_stray & noise;
             values.push(choose(temper.is_fair, dice.fair(), temper.leaning ^ strays));
             temper.leaning = temper.leaning ^ (strays & self.drifts);
         }
@@ -130,13 +135,20 @@ impl Stimulus {
     }
 
     fn follow(&self, row: &[bool], dice: &mut Dice) -> Vec<Block> {
+        let noise = self.noise(self.error_halvings, 2, dice);
         let mut values = Vec::with_capacity(row.len());
-        for &value in row {
-            let errs =
-                self.erring & dice.rare(self.error_halvings) & (self.is_lively | dice.rare(2));
-            values.push(Block::filled(value) ^ errs);
+        for (&value, &errs) in row.iter().zip(noise.iter().cycle()) {
+            values.push(Block::filled(value) ^ (self.erring & errs));
         }
         values
+    }
+
+    /// Rare ones for the inputs, which take them in turn. Lanes that are not lively get more halvings.
+    fn noise(&self, halvings: usize, more_halvings: usize, dice: &mut Dice) -> Vec<Block> {
+        let count = self.tempers.len().min(dice.random.usize(NOISE_BLOCKS));
+        (0..count)
+            .map(|_| dice.rare(halvings) & (self.is_lively | dice.rare(more_halvings)))
+            .collect()
     }
 }
 
