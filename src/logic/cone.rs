@@ -81,6 +81,20 @@ impl Graph {
         })
     }
 
+    /// For each node, whether `roots` depend on it. It takes time by the size of the graph.
+    pub fn cone_flags(&self, roots: &[Lit]) -> Vec<bool> {
+        let mut is_inside = vec![false; self.terms().len()];
+        for root in roots {
+            is_inside[root.node()] = true;
+        }
+        for (node, term) in self.terms().iter().enumerate().rev() {
+            if let Some([a, b]) = term.operands().filter(|_| is_inside[node]) {
+                (is_inside[a.node()], is_inside[b.node()]) = (true, true);
+            }
+        }
+        is_inside
+    }
+
     /// Each node under `roots` once, depth first.
     pub fn walk(&self, roots: &[Lit]) -> impl Iterator<Item = usize> + use<'_> {
         self.walk_until(roots, |_| false)

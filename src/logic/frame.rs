@@ -74,7 +74,7 @@ impl Graph {
             GateKind::AndNot => self.and(inputs[0], !inputs[1]),
             GateKind::OrNot => self.or(inputs[0], !inputs[1]),
             GateKind::Mux => self.mux(inputs[0], inputs[1], inputs[2]),
-            GateKind::Lut(table) => self.lookup(inputs, 0, &|row| Lit::constant(table.get(row))),
+            GateKind::Lut(table) => self.table(inputs, table),
         }
     }
 

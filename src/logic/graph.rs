@@ -24,6 +24,11 @@ impl Lit {
         self.0 as usize / 2
     }
 
+    /// Its place in a table that has both literals of each node.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
     pub fn is_inverted(self) -> bool {
         self.0 & 1 == 1
     }
@@ -227,7 +232,7 @@ impl Graph {
         copies
     }
 
-    /// A graph of the nodes that are `kept`, and what each node became there. An input may have an
+    /// A graph of the nodes that are `kept`, and what each node became there. A node may have an
     /// earlier literal as its `stand_in`.
     pub fn copy(
         &self,
@@ -238,9 +243,8 @@ impl Graph {
         for (node, &term) in self.terms.iter().enumerate() {
             copies.push(match term {
                 _ if !kept(node) => Lit::FALSE,
-                Term::Input(_) => {
-                    stand_in(node).map_or_else(|| graph.add_input(), |lit| lit.mapped(&copies))
-                }
+                _ if let Some(earlier) = stand_in(node) => earlier.mapped(&copies),
+                Term::Input(_) => graph.add_input(),
                 gate => graph.copy_gate(gate, |lit| lit.mapped(&copies)),
             });
         }

@@ -103,11 +103,26 @@ impl Machine {
 
     /// The value of every node in one cycle of 64 runs.
     pub fn simulate(&self, free: &[u64], state: &[u64]) -> Vec<u64> {
-        let mut inputs = vec![0; self.graph.inputs().len()];
+        self.graph.simulate(&self.on_inputs(free, state, 0))
+    }
+
+    /// Values for the free inputs and the latches, in the order of the graph's inputs.
+    pub fn on_inputs<T: Copy>(&self, free: &[T], state: &[T], unused: T) -> Vec<T> {
+        let mut inputs = vec![unused; self.graph.inputs().len()];
         let currents = self.latches.iter().map(|latch| &latch.current);
-        for (&lit, &word) in self.free.iter().zip(free).chain(currents.zip(state)) {
-            inputs[self.graph.input_position(lit)] = word;
+        for (&lit, &value) in self.free.iter().zip(free).chain(currents.zip(state)) {
+            inputs[self.graph.input_position(lit)] = value;
         }
-        self.graph.simulate(&inputs)
+        inputs
+    }
+
+    /// The initial state, in each of 64 runs.
+    pub fn initial_words(&self) -> Vec<u64> {
+        self.latches.iter().map(|latch| u64::from(latch.initial).wrapping_neg()).collect()
+    }
+
+    /// The state that follows a simulated cycle.
+    pub fn next_words(&self, values: &[u64]) -> Vec<u64> {
+        self.latches.iter().map(|latch| latch.next.word(values)).collect()
     }
 }

@@ -5,6 +5,7 @@ mod frame;
 mod graph;
 mod machine;
 mod parities;
+mod tables;
 mod words;
 
 pub(crate) use cone::Cone;

@@ -22,11 +22,19 @@ pub(super) const MAX_NODES: usize = 1 << 24;
 const STACK_PER_VARIABLE: usize = 1 << 10;
 const BASE_STACK: usize = 1 << 22;
 
-/// None if neither order of the inputs fits in `nodes`, or if the time runs out.
+/// What one attempt may spend on each order of the inputs.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub nodes: usize,
+    /// How often the nodes may fill up with garbage, which bounds the time.
+    pub collections: usize,
+}
+
+/// None if neither order of the inputs keeps to the limits, or if the time runs out.
 ///
 /// One operation can take minutes, and OxiDD cannot interrupt it. The work is therefore done on a
 /// thread that is not waited for beyond the deadline, and that ends by itself after that operation.
-pub(super) fn decide(goal: &Goal, nodes: usize, budget: &Budget) -> Option<Outcome> {
+pub(super) fn decide(goal: &Goal, limits: Limits, budget: &Budget) -> Option<Outcome> {
     if budget.is_spent() {
         return None;
     }
@@ -34,24 +42,25 @@ pub(super) fn decide(goal: &Goal, nodes: usize, budget: &Budget) -> Option<Outco
     let (own_goal, own_budget) = (goal.clone(), budget.clone());
     std::thread::Builder::new()
         .stack_size(BASE_STACK + STACK_PER_VARIABLE * goal.inputs())
-        .spawn(move || sender.send(try_orders(&own_goal, nodes, &own_budget)))
+        .spawn(move || sender.send(try_orders(&own_goal, limits, &own_budget)))
         .ok()?;
     receiver.recv_timeout(budget.remaining()).ok()?
 }
 
-fn try_orders(goal: &Goal, nodes: usize, budget: &Budget) -> Option<Outcome> {
+fn try_orders(goal: &Goal, limits: Limits, budget: &Budget) -> Option<Outcome> {
     let declared = (0..goal.inputs()).collect_vec();
     let mut depth_first =
         goal.graph.support(&[goal.bad]).chain(0..goal.inputs()).unique().collect_vec();
     depth_first.reverse();
     let mut orders = [declared, depth_first].into_iter().dedup().take_while(|_| !budget.is_spent());
-    orders.find_map(|order| Builder::new(goal, &order, nodes, budget).decide())
+    orders.find_map(|order| Builder::new(goal, &order, limits, budget).decide())
 }
 
 struct Builder<'a> {
     goal: &'a Goal,
     budget: &'a Budget,
-    capacity: usize,
+    /// The collections count down.
+    limits: Limits,
     /// The variable of each input. Variable 0 is tested first.
     variables: Vec<u32>,
     /// Dropped once the last reader has been built.
@@ -63,8 +72,8 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(goal: &'a Goal, order: &[usize], capacity: usize, budget: &'a Budget) -> Self {
-        let manager = new_manager(capacity, capacity / 4, 1);
+    fn new(goal: &'a Goal, order: &[usize], limits: Limits, budget: &'a Budget) -> Self {
+        let manager = new_manager(limits.nodes, limits.nodes / 4, 1);
         manager.with_manager_exclusive(|manager| manager.add_vars(order.len() as u32));
         let mut variables = vec![0; order.len()];
         for (&input, variable) in order.iter().zip(0..) {
@@ -78,7 +87,7 @@ impl<'a> Builder<'a> {
             readers[node] += 1;
         }
         let functions = vec![None; terms.len()];
-        Self { goal, budget, capacity, variables, functions, readers, built: 0, manager }
+        Self { goal, budget, limits, variables, functions, readers, built: 0, manager }
     }
 
     fn decide(mut self) -> Option<Outcome> {
@@ -142,14 +151,18 @@ impl<'a> Builder<'a> {
         if self.is_full() { None } else { Some(()) }
     }
 
-    /// Whether half of the capacity is still taken after a collection.
-    fn is_full(&self) -> bool {
+    /// Whether half of the nodes are still taken after a collection, or none is left to make.
+    fn is_full(&mut self) -> bool {
         self.manager.with_manager_shared(|manager| {
-            if manager.approx_num_inner_nodes() <= self.capacity / 4 * 3 {
+            if manager.approx_num_inner_nodes() <= self.limits.nodes / 4 * 3 {
                 return false;
             }
+            if self.limits.collections == 0 {
+                return true;
+            }
+            self.limits.collections -= 1;
             manager.gc();
-            manager.num_inner_nodes() > self.capacity / 2
+            manager.num_inner_nodes() > self.limits.nodes / 2
         })
     }
 }

@@ -1,6 +1,9 @@
 //! Decides whether literals of a graph are equal on every input. It knows nothing of netlists.
 
+mod batch;
 mod bdd;
+mod candidates;
+mod circuit_sat;
 mod claim;
 mod count;
 mod goal;
@@ -11,6 +14,7 @@ mod sat;
 mod sat_engine;
 mod sequential;
 mod slices;
+mod sorting;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -20,8 +24,9 @@ pub(crate) use claim::{Claim, Evidence, Outcome};
 pub(crate) use sample::{around, lane, leaning_patterns, patterns};
 pub(crate) use sat::{Answer, Sat};
 pub(crate) use sequential::{
-    Invariant, equal_latches, prove_always, prove_by_induction, refute_early,
+    Invariant, equal_latches, prove_always, prove_always_alike, prove_by_induction, refute_early,
 };
+pub(crate) use sorting::prove_rank;
 pub(crate) use window::Windows;
 
 use crate::logic::{Graph, Lit};

@@ -1,9 +1,11 @@
 //! Gives a goal to the engine that was asked for, or to each in turn with a growing allowance.
 //!
 //! No engine is best on all circuits, so this is a sequential portfolio with geometric restarts.
+//! SAT leads, and the others get allowances in proportion to what it has spent.
 //! The allowances count work, not seconds, so the same engine wins on every machine unless the
 //! budget's time runs short.
 
+use super::bdd::Limits;
 use super::claim::{Outcome, out_of_time};
 use super::goal::Goal;
 use super::sat_engine::SatEngine;
@@ -11,16 +13,17 @@ use super::{bdd, count};
 use crate::options::{Budget, Engine};
 use crate::sim::exhaustive::{MAX_INPUTS, Program, Search};
 
-/// The first round's allowances. Each round has four times the conflicts and nodes of the one
-/// before, and sixteen times the operations.
-const BLOCK_OPERATIONS: f64 = 1e8;
-const CONFLICTS: u64 = 2_000;
-const BDD_NODES: usize = 1 << 18;
 const ROUNDS: u32 = 20;
+const FIRST_BDD_NODES: usize = 1 << 16;
+const BDD_COLLECTIONS: usize = 4;
 
-/// Enumeration ends within minutes up to this cost, so BDDs need not take much memory.
-const FEASIBLE_OPERATIONS: f64 = 1e11;
-const MODEST_BDD_NODES: usize = 1 << 20;
+/// An enumeration of no more operations than this is over in a few hundredths of a second.
+const FEW_OPERATIONS: f64 = 1e7;
+/// A unit of the SAT engine's work takes about two thirds as long as so many of those operations.
+const OPERATIONS_PER_WORK: f64 = 40.0;
+/// How much of that work buys a node of a BDD, and a pair of rows for the counting engine.
+const WORK_PER_BDD_NODE: usize = 16;
+const WORK_PER_PAIR: usize = 8;
 
 pub(super) fn decide(goal: &Goal, budget: &Budget) -> Outcome {
     let outcome = match budget.engine() {
@@ -36,13 +39,15 @@ pub(super) fn decide(goal: &Goal, budget: &Budget) -> Outcome {
 
 fn by_counting(goal: &Goal, budget: &Budget) -> Option<Outcome> {
     let reason = "the `count` engine needs a function of the number of ones, built from parts with few states";
-    count::decide(goal, budget).or_else(|| open_unless_out_of_time(reason.to_owned(), budget))
+    count::decide(goal, count::MAX_PAIRS, budget)
+        .or_else(|| open_unless_out_of_time(reason.to_owned(), budget))
 }
 
 fn by_bdd(goal: &Goal, budget: &Budget) -> Option<Outcome> {
-    let mut nodes = BDD_NODES;
+    let mut nodes = 4 * FIRST_BDD_NODES;
     while nodes <= bdd::MAX_NODES {
-        if let Some(outcome) = bdd::decide(goal, nodes, budget) {
+        if let Some(outcome) = bdd::decide(goal, Limits { nodes, collections: usize::MAX }, budget)
+        {
             return Some(outcome);
         }
         nodes *= 4;
@@ -54,31 +59,35 @@ fn by_bdd(goal: &Goal, budget: &Budget) -> Option<Outcome> {
 
 fn by_sat(goal: &Goal, budget: &Budget) -> Option<Outcome> {
     let mut sat = SatEngine::new(goal, budget);
-    scales(budget).find_map(|scale| sat.advance(CONFLICTS * scale))
+    rounds(budget).find_map(|_| sat.advance(u64::MAX))
 }
 
 fn by_each_in_turn(goal: &Goal, budget: &Budget) -> Option<Outcome> {
-    let mut program = compile(goal);
-    let cost = program.as_ref().map_or(f64::INFINITY, Program::cost);
-    let max_nodes = if cost <= FEASIBLE_OPERATIONS { MODEST_BDD_NODES } else { bdd::MAX_NODES };
+    // The cost of enumeration is known beforehand, so it runs once, when SAT has spent nearly as much.
+    let program = compile(goal);
+    let mut max_work = match program.as_ref().map(Program::cost) {
+        Some(..=FEW_OPERATIONS) => 0,
+        Some(cost) => (cost / OPERATIONS_PER_WORK) as u64,
+        None => u64::MAX,
+    };
     let mut sat = None;
-    for scale in scales(budget) {
-        // The cost of enumeration is known beforehand, so it runs once, in the round that affords it.
-        if cost <= BLOCK_OPERATIONS * (scale * scale) as f64
-            && let Some(program) = program.take()
-        {
-            match enumerate(goal, Some(&program), budget) {
-                Outcome::Open(_) => {}
+    for _ in rounds(budget) {
+        if sat.as_ref().map_or(0, SatEngine::work) >= max_work {
+            match enumerate(goal, program.as_ref(), budget) {
+                Outcome::Open(_) => max_work = u64::MAX,
                 outcome => return Some(outcome),
             }
         }
         let sat = sat.get_or_insert_with(|| SatEngine::new(goal, budget));
-        if let Some(outcome) = sat.advance(CONFLICTS * scale) {
+        let size = sat.size();
+        if let Some(outcome) = sat.advance(max_work) {
             return Some(outcome);
         }
-        let nodes = BDD_NODES * scale as usize;
-        if nodes <= max_nodes
-            && let Some(outcome) = bdd::decide(goal, nodes, budget)
+        // While each sweep takes a tenth off the miter, SAT is the likeliest to win.
+        let is_stalled = 10 * sat.size() > 9 * size;
+        if is_stalled
+            && sat.work() < max_work
+            && let Some(outcome) = by_the_others(goal, sat.work() as usize, budget)
         {
             return Some(outcome);
         }
@@ -86,9 +95,19 @@ fn by_each_in_turn(goal: &Goal, budget: &Budget) -> Option<Outcome> {
     None
 }
 
-/// By how much each round multiplies the first allowances, for as long as there is time.
-fn scales(budget: &Budget) -> impl Iterator<Item = u64> {
-    (0..ROUNDS).take_while(|_| !budget.is_spent()).map(|round| 1 << (2 * round))
+/// Counting and BDDs, each for less time than so much `work` took the SAT engine.
+fn by_the_others(goal: &Goal, work: usize, budget: &Budget) -> Option<Outcome> {
+    let nodes = (work / WORK_PER_BDD_NODE).max(FIRST_BDD_NODES);
+    // Where there can be no more nodes, they may be used more often.
+    let collections = BDD_COLLECTIONS * nodes.div_ceil(bdd::MAX_NODES);
+    let limits = Limits { nodes: nodes.min(bdd::MAX_NODES), collections };
+    let pairs = (work / WORK_PER_PAIR).min(count::MAX_PAIRS);
+    count::decide(goal, pairs, budget).or_else(|| bdd::decide(goal, limits, budget))
+}
+
+/// The rounds, for as long as there is time.
+fn rounds(budget: &Budget) -> impl Iterator<Item = u32> {
+    (0..ROUNDS).take_while(|_| !budget.is_spent())
 }
 
 /// An engine also gives up when the time runs out, and then its own limit is not the reason.

@@ -20,14 +20,23 @@ pub(crate) enum Answer {
     Unknown,
 }
 
-/// Stops the solver when the time is up.
+/// Counts conflicts, and stops the solver when the time is up.
 struct Watch {
     deadline: Option<Instant>,
+    conflicts: u64,
 }
 
 impl Callbacks for Watch {
     fn terminate(&mut self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    fn max_length(&self) -> i32 {
+        i32::MAX
+    }
+
+    fn learn(&mut self, _: &[i32]) {
+        self.conflicts += 1;
     }
 }
 
@@ -49,13 +58,18 @@ impl Sat {
 
     fn of(mut solver: Solver<Watch>, budget: &Budget) -> Self {
         let deadline = Instant::now().checked_add(budget.remaining());
-        solver.set_callbacks(Some(Watch { deadline }));
+        solver.set_callbacks(Some(Watch { deadline, conflicts: 0 }));
         Self { solver, variables: FxHashMap::default() }
     }
 
     /// The nodes taken in so far.
     pub fn size(&self) -> usize {
         self.variables.len()
+    }
+
+    /// The conflicts of all calls so far.
+    pub fn conflicts(&mut self) -> u64 {
+        self.solver.get_callbacks().map_or(0, |watch| watch.conflicts)
     }
 
     /// From now on, one of `lits` is true.

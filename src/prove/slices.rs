@@ -22,6 +22,9 @@ const FEW_INPUTS: usize = 24;
 /// After this many claims in a row without any structure, the rest are taken to have none.
 const MAX_MISSES: usize = 4;
 
+/// A tree of adders needs fewer pairs of rows than this. The portfolio allows more later.
+const PAIRS_PER_INPUT_SQUARED: usize = 4;
+
 pub(super) struct Prover<'a> {
     budget: &'a Budget,
     /// What the portfolio and the counting engine said of each piece so far.
@@ -128,8 +131,13 @@ impl<'a> Prover<'a> {
             return None;
         }
         let goal = Goal::new(graph, std::slice::from_ref(claim));
+        let pairs = match self.budget.engine() {
+            Engine::Auto => (PAIRS_PER_INPUT_SQUARED * goal.inputs().pow(2)).min(count::MAX_PAIRS),
+            _ => count::MAX_PAIRS,
+        };
         let counted = self.counted.entry(goal.shape());
-        let outcome = counted.or_insert_with(|| count::decide(&goal, self.budget)).clone()?;
+        let outcome =
+            counted.or_insert_with(|| count::decide(&goal, pairs, self.budget)).clone()?;
         Some(outcome.map(|vector| goal.widen(&vector, graph)))
     }
 

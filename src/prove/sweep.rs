@@ -3,159 +3,199 @@
 //! Random simulation puts the nodes in candidate equivalence classes. From the inputs up, the solver
 //! then either proves a node equal to the representative of its class, or gives a vector that splits
 //! the class. Only proved pairs are merged, so each copy computes what its original does.
+//!
+//! A pair that stays undecided either does not matter, or makes all that follows it hard. In both
+//! cases much work on what follows would be wasted, so each such doubt cuts its allowance.
 
-use std::hash::BuildHasher;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
+use super::batch::Batch;
+use super::candidates::Candidates;
+use super::circuit_sat::CircuitSat;
 use super::sample;
-use super::sat::{Answer, Sat};
+use super::sat::Answer;
 use crate::logic::{Graph, Lit, Term};
 use crate::options::Budget;
 
-const SIGNATURE_ROUNDS: usize = 16;
-/// The share of a round's conflicts that one pair of inner nodes may take.
-const PAIR_SHARE: u64 = 40;
-/// A solver spends time on every variable that it holds, so a full one is replaced.
-const SWEEP_VARIABLES: usize = 3000;
-const CALLS_PER_SOLVER: usize = 100;
+/// Less work than this settles hardly any pair.
+const LEAST_WORK: u64 = 4_000;
+/// Beyond so many simulations, counterexamples are gathered if the solver is the quicker part.
+const FREE_SIMULATIONS: u64 = 64;
+/// Simulating this many nodes is a unit of the solver's work.
+const NODES_PER_WORK: u64 = 16;
 
-/// A graph with the same inputs, in which equal nodes are one.
+/// A graph in which equal nodes are one, as far as that is proved.
 pub(super) struct Swept {
+    /// Has the inputs of the original.
     pub graph: Graph,
-    /// What each node of the original became.
-    pub copies: Vec<Lit>,
+    pub roots: Vec<Lit>,
+    candidates: Candidates,
+    is_untouched: bool,
 }
 
-/// Sweeps the fanin cones of `roots`. None if no two nodes were proved equal.
-pub(super) fn sweep(
-    graph: &Graph,
-    roots: &[Lit],
-    conflicts: u64,
-    budget: &Budget,
-) -> Option<Swept> {
-    let mut sweep = Sweep::new(graph, budget, conflicts);
-    sweep.run(roots);
-    (sweep.merges > 0).then_some(Swept { graph: sweep.merged, copies: sweep.copies })
+/// What one sweep may spend, as [`CircuitSat::work`] counts.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    pub per_pair: u64,
+    pub in_all: u64,
 }
 
-struct Sweep<'a> {
-    graph: &'a Graph,
-    budget: &'a Budget,
-    merged: Graph,
-    copies: Vec<Lit>,
-    merges: usize,
-    /// Equal for nodes that were equal, or always opposite, on every vector so far.
-    signatures: Vec<u64>,
-    /// The value of each node on the first vector.
-    phases: Vec<bool>,
-    /// The first node with each signature.
-    representatives: FxHashMap<u64, usize>,
-    sat: Sat,
-    calls: usize,
-    conflicts_per_pair: u64,
-    /// How many more pairs may stay undecided before the rest is just copied.
-    patience: u64,
+/// What one sweep came to, besides a smaller graph.
+pub(super) struct Findings {
+    pub work: u64,
+    /// A vector on which a root is true, if it came across one.
+    pub witness: Option<Vec<bool>>,
 }
 
-impl<'a> Sweep<'a> {
-    fn new(graph: &'a Graph, budget: &'a Budget, conflicts: u64) -> Self {
-        let inputs = graph.inputs().len();
-        let mut sweep = Self {
-            graph,
-            budget,
-            merged: Graph::new(),
-            copies: Vec::new(),
-            merges: 0,
-            signatures: vec![0; graph.terms().len()],
-            phases: graph
-                .simulate(&sample::patterns(inputs, 0))
-                .iter()
-                .map(|word| word & 1 == 1)
-                .collect(),
-            representatives: FxHashMap::default(),
-            sat: Sat::new(budget),
-            calls: 0,
-            conflicts_per_pair: conflicts / PAIR_SHARE,
-            patience: 2 * PAIR_SHARE,
-        };
-        for round in 0..SIGNATURE_ROUNDS {
-            sweep.refine(&sample::patterns(inputs, round));
-        }
-        sweep
+impl Swept {
+    /// Nothing is merged yet.
+    pub fn new(graph: Graph, roots: Vec<Lit>) -> Self {
+        Self { candidates: Candidates::by_random_vectors(&graph), graph, roots, is_untouched: true }
     }
 
-    fn run(&mut self, roots: &[Lit]) {
-        let mut is_needed = vec![false; self.signatures.len()];
-        for node in self.graph.walk(roots) {
-            is_needed[node] = true;
+    /// Goes over the graph once, and drops what the roots no longer need.
+    pub fn sweep(&mut self, allowance: Allowance, budget: &Budget) -> Findings {
+        let mut pass = Pass::new(self, allowance, budget);
+        pass.run();
+        let work = pass.work();
+        let Pass { merged, copies, witness, .. } = pass;
+        let roots: Vec<Lit> = self.roots.iter().map(|root| root.mapped(&copies)).collect();
+        let is_kept = merged.cone_flags(&[&roots, merged.inputs(), &[Lit::FALSE]].concat());
+        let (graph, kept) = merged.copy(|node| is_kept[node], |_| None);
+        let survivors = copies.iter().enumerate().filter(|(_, copy)| is_kept[copy.node()]);
+        let survivors = survivors.map(|(node, copy)| (node, copy.mapped(&kept)));
+        let candidates = self.candidates.carried_over(&graph, survivors);
+        let roots = roots.iter().map(|root| root.mapped(&kept)).collect();
+        *self = Self { graph, roots, candidates, is_untouched: false };
+        Findings { work, witness }
+    }
+}
+
+struct Pass<'a> {
+    old: &'a mut Swept,
+    allowance: Allowance,
+    budget: &'a Budget,
+    merged: Graph,
+    /// What each node so far became.
+    copies: Vec<Lit>,
+    /// The nodes of the merged graph that were proved equal to an earlier literal of it.
+    replacements: FxHashMap<usize, Lit>,
+    /// For each node of the merged graph, the most undecided pairs on one path to it.
+    doubts: Vec<u64>,
+    sat: CircuitSat,
+    batch: Batch,
+    simulations: u64,
+    witness: Option<Vec<bool>>,
+}
+
+impl<'a> Pass<'a> {
+    fn new(old: &'a mut Swept, allowance: Allowance, budget: &'a Budget) -> Self {
+        Self {
+            allowance,
+            budget,
+            merged: Graph::new(),
+            copies: Vec::with_capacity(old.graph.terms().len()),
+            replacements: FxHashMap::default(),
+            doubts: vec![0],
+            sat: CircuitSat::default(),
+            batch: Batch::new(old.graph.inputs().len()),
+            simulations: 0,
+            witness: None,
+            old,
         }
-        for (node, &term) in self.graph.terms().iter().enumerate() {
-            let copy = match term {
-                Term::Input(_) => self.merged.add_input(),
-                gate => self.merged.copy_gate(gate, |lit| lit.mapped(&self.copies)),
-            };
-            let is_tried = is_needed[node] && term.operands().is_some();
-            let copy = if is_tried { self.earlier_equal(node, copy) } else { copy };
-            self.representatives.entry(self.signatures[node]).or_insert(node);
+    }
+
+    fn work(&self) -> u64 {
+        self.copies.len() as u64 + self.sat.work() + self.simulation_work()
+    }
+
+    fn simulation_work(&self) -> u64 {
+        self.simulations * self.old.graph.terms().len() as u64 / NODES_PER_WORK
+    }
+
+    fn run(&mut self) {
+        let is_needed = self.old.graph.cone_flags(&self.old.roots);
+        for (node, is_needed) in is_needed.into_iter().enumerate() {
+            let term = self.old.graph.terms()[node];
+            let mut copy = self.copy_of(term);
+            if is_needed && term.operands().is_some() {
+                copy = self.earlier_equal(node, copy);
+            }
             self.copies.push(copy);
         }
+        if !self.batch.is_empty() {
+            self.split_classes();
+        }
+    }
+
+    fn copy_of(&mut self, term: Term) -> Lit {
+        let copy = match term {
+            Term::Input(_) => self.merged.add_input(),
+            gate => self.merged.copy_gate(gate, |lit| lit.mapped(&self.copies)),
+        };
+        if self.doubts.len() < self.merged.terms().len() {
+            let operands = self.merged.term(copy).operand_nodes();
+            self.doubts.push(operands.map(|operand| self.doubts[operand]).max().unwrap_or(0));
+        }
+        self.replacements.get(&copy.node()).map_or(copy, |&earlier| earlier ^ copy.is_inverted())
     }
 
     /// The copy of an earlier node that is proved equal to this one, or else its own copy.
     fn earlier_equal(&mut self, node: usize, copy: Lit) -> Lit {
-        while let Some(&earlier) = self.representatives.get(&self.signatures[node]) {
-            let twin = self.copies[earlier] ^ (self.phases[earlier] != self.phases[node]);
-            if twin == copy || self.patience == 0 || self.budget.is_spent() {
-                break;
-            }
-            self.calls += 1;
-            if self.calls > CALLS_PER_SOLVER && self.sat.size() > SWEEP_VARIABLES {
-                (self.sat, self.calls) = (Sat::new(self.budget), 0);
-            }
-            let differ = self.merged.xor(copy, twin);
-            match self.sat.solve(&self.merged, &[differ], self.conflicts_per_pair) {
-                Answer::Satisfiable => self.refine(&self.near_solution()),
+        while let Some(guess) = self.old.candidates.guess(node) {
+            let twin = guess.mapped(&self.copies);
+            let (older, newer) = (copy.min(twin), copy.max(twin));
+            let doubts = self.doubts[older.node()].max(self.doubts[newer.node()]);
+            let Some(work) = self.work_for(doubts).filter(|_| twin != copy) else { break };
+            self.budget.report("sweeping", node as f64 / self.old.graph.terms().len() as f64);
+            let before = self.sat.work();
+            match self.sat.can_differ(&self.merged, [copy, twin], work, self.budget) {
                 Answer::Unsatisfiable => {
-                    self.merges += 1;
-                    return twin;
+                    self.replacements.insert(newer.node(), older ^ newer.is_inverted());
+                    return older;
                 }
-                Answer::Unknown => {
-                    self.patience -= 1;
-                    break;
-                }
+                Answer::Satisfiable => self.take_solution(self.sat.work() - before),
+                Answer::Unknown => self.doubts[newer.node()] = doubts + 1,
+            }
+            // With no new guess to try, the node waits for the next sweep.
+            if self.old.candidates.guess(node) == Some(guess) {
+                break;
             }
         }
         copy
     }
 
-    /// The solver's vector, and 63 that differ from it in one input.
-    fn near_solution(&self) -> Vec<u64> {
-        let mut words = sample::patterns(self.graph.inputs().len(), 0);
-        let mut relevant = Vec::new();
-        for (index, &input) in self.merged.inputs().iter().enumerate() {
-            if let Some(value) = self.sat.value(input) {
-                words[index] = u64::from(value).wrapping_neg();
-                relevant.push(index);
-            }
-        }
-        let chosen = fastrand::Rng::with_seed(self.calls as u64).choose_multiple(relevant, 63);
-        for (index, lane) in chosen.into_iter().zip(1..) {
-            words[index] ^= 1u64 << lane;
-        }
-        words
+    /// What a pair may take that comes after so many undecided ones. None if it is not to be tried.
+    fn work_for(&self, doubts: u64) -> Option<u64> {
+        let left =
+            self.allowance.in_all.checked_sub(self.work()).filter(|_| self.witness.is_none())?;
+        let share = self.allowance.per_pair / (1 + doubts);
+        (share >= LEAST_WORK || self.old.is_untouched).then(|| share.max(LEAST_WORK).min(left))
     }
 
-    /// Splits the candidate classes by 64 more vectors.
-    fn refine(&mut self, inputs: &[u64]) {
-        let words = self.graph.simulate(inputs);
-        for (node, signature) in self.signatures.iter_mut().enumerate() {
-            let word = (Lit::of(node) ^ self.phases[node]).word(&words);
-            *signature = FxBuildHasher.hash_one((*signature, word));
+    fn take_solution(&mut self, work: u64) {
+        let is_gathered =
+            self.simulations > FREE_SIMULATIONS && self.simulation_work() > self.sat.work();
+        let solution = self.sat.solution(&self.merged);
+        if is_gathered {
+            self.batch.add_by_cost(&self.merged, solution, work);
+        } else {
+            self.batch.fill(&self.merged, solution);
         }
-        self.representatives.clear();
-        for (node, &signature) in self.signatures[..self.copies.len()].iter().enumerate() {
-            self.representatives.entry(signature).or_insert(node);
+        if self.batch.is_full() {
+            self.split_classes();
+        }
+    }
+
+    fn split_classes(&mut self) {
+        let Swept { graph, roots, candidates, .. } = &mut *self.old;
+        let words = self.batch.simulate(graph);
+        self.simulations += 1;
+        candidates.split(&words);
+        let hits = roots.iter().fold(0, |hits, root| hits | root.word(&words));
+        if hits != 0 {
+            let inputs: Vec<u64> = graph.inputs().iter().map(|input| input.word(&words)).collect();
+            self.witness = Some(sample::lane(&inputs, hits.trailing_zeros()));
         }
     }
 }

@@ -18,16 +18,20 @@ use crate::options::{Budget, Engine};
 use regions::{Case, Cases};
 
 const SHUFFLES: u64 = 4;
+/// The most pairs of rows that are ever tried for one side.
+pub(super) const MAX_PAIRS: usize = 1 << 26;
 
-/// None unless one side is symmetric in the goal's inputs and both keep their lists short.
-pub(super) fn decide(goal: &Goal, budget: &Budget) -> Option<Outcome> {
+/// None unless one side is symmetric in the goal's inputs and neither takes more than so many `pairs`
+/// of rows.
+pub(super) fn decide(goal: &Goal, pairs: usize, budget: &Budget) -> Option<Outcome> {
     let mut outcomes = Vec::new();
     for &sides in &goal.sides {
         if !sides.iter().any(|&side| looks_symmetric(&goal.graph, side, budget)) {
             return None;
         }
-        let [actual, expected] = sides.map(|side| regions::cases(&goal.graph, side, budget));
-        outcomes.push(compare(goal, sides, [actual?, expected?])?);
+        let actual = regions::cases(&goal.graph, sides[0], pairs, budget)?;
+        let expected = regions::cases(&goal.graph, sides[1], pairs, budget)?;
+        outcomes.push(compare(goal, sides, [actual, expected])?);
     }
     Some(Outcome::all(outcomes))
 }

@@ -15,9 +15,6 @@ use super::join::{Join, Row};
 use crate::logic::{Graph, Lit};
 use crate::options::Budget;
 
-/// Pairs of rows, over all joins.
-const MAX_PAIRS: usize = 1 << 26;
-
 /// A value that a literal can take with some number of ones among the inputs.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Case {
@@ -28,9 +25,9 @@ pub(super) struct Case {
 /// Each case of a literal, with a vector on which it occurs.
 pub(super) type Cases = IndexMap<Case, Vec<bool>>;
 
-/// None if the lists of rows grow too long, or if the time runs out.
-pub(super) fn cases(graph: &Graph, root: Lit, budget: &Budget) -> Option<Cases> {
-    let mut regions = Regions::new(graph, root, budget);
+/// None if the joins take more than so many `pairs` of rows, or if the time runs out.
+pub(super) fn cases(graph: &Graph, root: Lit, pairs: usize, budget: &Budget) -> Option<Cases> {
+    let mut regions = Regions::new(graph, root, pairs, budget);
     let whole = regions.join_all()?;
     Some(regions.cases(whole))
 }
@@ -71,11 +68,11 @@ struct Regions<'a> {
     readers: Vec<SmallVec<[usize; 4]>>,
     /// The regions of these gates may have grown since they were queued.
     waiting: BinaryHeap<Reverse<Bridge>>,
-    pairs: usize,
+    pairs_left: usize,
 }
 
 impl<'a> Regions<'a> {
-    fn new(graph: &'a Graph, root: Lit, budget: &'a Budget) -> Self {
+    fn new(graph: &'a Graph, root: Lit, pairs_left: usize, budget: &'a Budget) -> Self {
         let mut readers = vec![SmallVec::new(); graph.terms().len()];
         for gate in graph.walk(&[root]) {
             for node in graph.terms()[gate].operand_nodes() {
@@ -91,7 +88,7 @@ impl<'a> Regions<'a> {
             homes,
             readers,
             waiting: BinaryHeap::new(),
-            pairs: 0,
+            pairs_left,
         };
         for (index, input) in graph.inputs().iter().enumerate() {
             regions.add(Region {
@@ -180,10 +177,7 @@ impl<'a> Regions<'a> {
     fn join(&mut self, mut parts: [usize; 2]) -> Option<()> {
         parts.sort_by_key(|&part| self.regions[part].rows.len());
         let [few, many] = parts.map(|part| std::mem::take(&mut self.regions[part].rows));
-        self.pairs += few.len() * many.len();
-        if self.pairs > MAX_PAIRS {
-            return None;
-        }
+        self.pairs_left = self.pairs_left.checked_sub(few.len() * many.len())?;
         let [few_boundary, many_boundary] =
             parts.map(|part| std::mem::take(&mut self.regions[part].boundary));
         let mut nodes = [few_boundary.as_slice(), &many_boundary].concat();

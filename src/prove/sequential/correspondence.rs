@@ -11,17 +11,33 @@ use rustc_hash::FxHashMap;
 use super::reduction::Reduced;
 use crate::logic::{Graph, Latch, Lit, Machine};
 use crate::options::{Budget, Engine};
+use crate::prove::batch::Batch;
+use crate::prove::circuit_sat::CircuitSat;
 use crate::prove::claim::{Claim, Evidence, Outcome};
-use crate::prove::{prove, sample, try_sat};
+use crate::prove::sat::Answer;
+use crate::prove::{prove, sample};
 
 const RANDOM_ROUNDS: usize = 8;
-const EASY_CONFLICTS: u64 = 500;
+/// After so many attempts, the guesses that are left are seldom refuted by chance.
+const RANDOM_ATTEMPTS: usize = 4;
+const EASY_WORK: u64 = 20_000;
 
 #[derive(Clone)]
 struct Member {
     /// Among the latches of the machine.
     position: usize,
     latch: Latch,
+}
+
+impl Member {
+    fn initial_word(&self) -> u64 {
+        u64::from(self.latch.initial).wrapping_neg()
+    }
+
+    /// In which of 64 states it differs from its initial value.
+    fn changed(&self, state: &[u64]) -> u64 {
+        state[self.position] ^ self.initial_word()
+    }
 }
 
 /// A guess: the latches of a class always differ from their initial values together.
@@ -40,14 +56,17 @@ struct Follower {
 }
 
 /// The inductive step: one cycle, from any state in which the classes hold.
-struct Step {
-    graph: Graph,
-    /// For each latch of the machine.
-    next_state: Vec<Lit>,
+struct Step<'a> {
+    machine: &'a Machine,
+    merged: Reduced,
     /// That the classes hold in the next state too.
     claims: Vec<Claim>,
-    /// For each claim, the literal that is true where it is false.
-    differences: Vec<Lit>,
+}
+
+impl Step<'_> {
+    fn graph(&self) -> &Graph {
+        &self.merged.machine.graph
+    }
 }
 
 /// How an attempt at the inductive step ended.
@@ -71,16 +90,15 @@ impl Classes {
     /// Takes in 64 states, with a word for each latch of the machine. Returns whether any class split.
     pub fn split(&mut self, state: &[u64]) -> bool {
         // An old class and the runs in which a latch has changed make the key of its new class.
-        let mut first_with = FxHashMap::from_iter([((None, 0), None)]);
-        let mut has_split = false;
+        let mut first_with = FxHashMap::default();
         for (index, member) in self.latches.iter().enumerate() {
-            let changed = state[member.position] ^ u64::from(member.latch.initial).wrapping_neg();
             let old = self.representatives[index];
-            let new = *first_with.entry((old, changed)).or_insert(Some(index));
-            self.representatives[index] = new;
-            has_split |= new != old;
+            if member.changed(state) != old.map_or(0, |first| self.latches[first].changed(state)) {
+                self.representatives[index] =
+                    Some(*first_with.entry((old, member.changed(state))).or_insert(index));
+            }
         }
-        has_split
+        !first_with.is_empty()
     }
 
     /// Splits classes until the guess follows from itself. Without a proof, each latch is left alone.
@@ -96,51 +114,43 @@ impl Classes {
         Evidence::default()
     }
 
-    fn step(&self, machine: &Machine) -> Step {
+    fn step<'a>(&self, machine: &'a Machine) -> Step<'a> {
         let merged = self.merged(machine);
-        let next_state = machine.latches.iter().map(|latch| merged.lit(latch.next)).collect();
         let mut claims = Vec::new();
         for Follower { latch, guess } in self.followers(|latch| latch.next) {
             claims.push(Claim::equal(merged.lit(latch.next), merged.lit(guess)));
         }
-        let mut graph = merged.machine.graph;
-        let differences =
-            claims.iter().map(|claim| graph.xor(claim.actual, claim.expected)).collect();
-        Step { graph, next_state, claims, differences }
+        claims.retain(|claim| claim.actual != claim.expected);
+        let claims = claims.into_iter().unique_by(|own| [own.actual, own.expected]).collect();
+        Step { machine, merged, claims }
     }
 
     /// Goes from the cheapest way to refute the step to the dearest. `attempt` seeds the vectors.
     fn try_induction(&mut self, step: &Step, attempt: usize, budget: &Budget) -> Induction {
+        let graph = step.graph();
+        if step.claims.is_empty() {
+            return Induction::Proved(Evidence::default());
+        }
         let mut has_split = false;
-        for round in 0..RANDOM_ROUNDS {
-            let inputs =
-                sample::patterns(step.graph.inputs().len(), attempt * RANDOM_ROUNDS + round);
-            has_split |= self.split_after(step, &inputs);
+        for round in (0..RANDOM_ROUNDS).filter(|_| attempt < RANDOM_ATTEMPTS) {
+            let inputs = sample::patterns(graph.inputs().len(), attempt * RANDOM_ROUNDS + round);
+            has_split |= self.split_after(step, &graph.simulate(&inputs), budget);
         }
         if has_split {
             return Induction::Refined;
         }
-        // Most claims are easy for SAT, and one pass over them refutes many guesses.
-        let (mut hard, mut easy) = (Vec::new(), Evidence::default());
-        let distinct = step.claims.iter().zip(&step.differences).unique_by(|&(_, &lit)| lit);
-        for (claim, &difference) in distinct {
-            match try_briefly(&step.graph, difference, budget) {
-                Some(Outcome::Proved(evidence)) => easy = easy.and(evidence),
-                Some(Outcome::Refuted(vector, _))
-                    if self.split_after(step, &sample::around(&vector, attempt)) =>
-                {
-                    has_split = true;
-                }
-                _ => hard.push(claim.clone()),
+        let Some(hard) = self.hard_claims(step, budget) else { return Induction::Refined };
+        let engine = (hard.len() < step.claims.len()).then_some(Engine::Sat);
+        match prove(graph, &hard, budget) {
+            Outcome::Proved(evidence) => {
+                Induction::Proved(evidence.and(Evidence { engine, ..Evidence::default() }))
             }
-        }
-        if has_split {
-            return Induction::Refined;
-        }
-        match prove(&step.graph, &hard, budget) {
-            Outcome::Proved(evidence) => Induction::Proved(evidence.and(easy)),
             Outcome::Refuted(vector, _)
-                if self.split_after(step, &sample::around(&vector, attempt)) =>
+                if self.split_after(
+                    step,
+                    &graph.simulate(&sample::around(&vector, attempt)),
+                    budget,
+                ) =>
             {
                 Induction::Refined
             }
@@ -148,10 +158,76 @@ impl Classes {
         }
     }
 
-    /// Splits classes by the next states that 64 vectors lead to. Returns whether any split.
-    fn split_after(&mut self, step: &Step, inputs: &[u64]) -> bool {
-        let words = step.graph.simulate(inputs);
-        self.split(&step.next_state.iter().map(|next| next.word(&words)).collect_vec())
+    /// Most claims are easy for SAT, and one pass over them refutes many guesses. Returns those that
+    /// it leaves open, or None if it has split a class.
+    fn hard_claims(&mut self, step: &Step, budget: &Budget) -> Option<Vec<Claim>> {
+        if !matches!(budget.engine(), Engine::Auto | Engine::Sat) {
+            return Some(step.claims.clone());
+        }
+        let graph = step.graph();
+        let (mut sat, mut batch) = (CircuitSat::default(), Batch::new(graph.inputs().len()));
+        let (mut hard, mut has_split) = (Vec::new(), false);
+        let mut is_refuted = vec![false; step.claims.len()];
+        for (index, claim) in step.claims.iter().enumerate() {
+            if is_refuted[index] {
+                continue;
+            }
+            let before = sat.work();
+            match sat.can_differ(graph, [claim.actual, claim.expected], EASY_WORK, budget) {
+                Answer::Unsatisfiable => continue,
+                Answer::Satisfiable => {
+                    batch.add_by_cost(graph, sat.solution(graph), sat.work() - before)
+                }
+                Answer::Unknown => {}
+            }
+            hard.push(claim.clone());
+            if batch.is_full() {
+                let words = batch.simulate(graph);
+                has_split |= self.split_after(step, &words, budget);
+                for (is_refuted, own) in is_refuted.iter_mut().zip(&step.claims) {
+                    *is_refuted |= own.actual.word(&words) != own.expected.word(&words);
+                }
+            }
+        }
+        has_split |= !batch.is_empty() && self.split_after(step, &batch.simulate(graph), budget);
+        (!has_split && !is_refuted.contains(&true)).then_some(hard)
+    }
+
+    /// Splits classes by the next states of a simulated step. Returns whether any split.
+    ///
+    /// A counter or a pipeline would lose one latch to each step. So the latches that have left their
+    /// classes are toggled, and the same vectors are tried again for as long as that splits more.
+    fn split_after(&mut self, step: &Step, words: &[u64], budget: &Budget) -> bool {
+        let Step { machine, merged, .. } = step;
+        let word = |lit: Lit| merged.lit(lit).word(words);
+        let mut before = self.representatives.clone();
+        if !self.split(&machine.latches.iter().map(|latch| word(latch.next)).collect_vec()) {
+            return false;
+        }
+        let free = machine.free.iter().map(|&lit| word(lit)).collect_vec();
+        let mut state = machine.latches.iter().map(|latch| word(latch.current)).collect_vec();
+        loop {
+            self.toggle_leavers(&before, &mut state);
+            before.clone_from(&self.representatives);
+            if budget.is_spent()
+                || !self.split(&machine.next_words(&machine.simulate(&free, &state)))
+            {
+                return true;
+            }
+        }
+    }
+
+    /// Inverts each latch that has come to represent a class, and makes the others follow theirs.
+    fn toggle_leavers(&self, before: &[Option<usize>], state: &mut [u64]) {
+        for (index, member) in self.latches.iter().enumerate() {
+            state[member.position] = match self.representatives[index] {
+                Some(first) if first == index && before[index] != Some(index) => {
+                    !state[member.position]
+                }
+                Some(first) => self.latches[first].changed(state) ^ member.initial_word(),
+                None => member.initial_word(),
+            };
+        }
     }
 
     /// Gives up the guess: a latch in a class of its own claims nothing.
@@ -207,12 +283,4 @@ impl Classes {
         }
         followers
     }
-}
-
-/// A short call to SAT, unless the user has chosen an engine.
-fn try_briefly(graph: &Graph, difference: Lit, budget: &Budget) -> Option<Outcome> {
-    if budget.engine() != Engine::Auto || budget.is_spent() {
-        return None;
-    }
-    try_sat(graph, difference, EASY_CONFLICTS, budget)
 }

@@ -9,15 +9,15 @@
 mod cases;
 mod correspondence;
 mod induction;
+mod premised;
 mod reachability;
 mod reduction;
 mod sequent;
+mod signals;
 #[cfg(test)]
 mod tests;
 
-use itertools::Itertools;
-
-use super::claim::{Claim, Outcome};
+use super::claim::{Claim, Evidence, Outcome};
 use super::goal::sides;
 use super::{prove, sample};
 use crate::logic::{Lit, Machine, Trace};
@@ -28,9 +28,30 @@ use reduction::Reduced;
 
 const MAX_RANDOM_CYCLES: usize = 512;
 const MAX_EVALUATIONS: usize = 1 << 23;
+/// For how many cycles signals are assumed equal, try after try.
+const INDUCTION_DEPTHS: [usize; 3] = [1, 2, 4];
 
 /// A refutation gives the free inputs of each cycle, up to one in which a claim is false.
 pub(crate) fn prove_always(machine: &Machine, claims: &[Claim], budget: &Budget) -> Outcome<Trace> {
+    reduce_and(search_reachable_states, machine, claims, budget)
+}
+
+/// The same for the miter of two designs, whose inner signals are likely to match as well.
+pub(crate) fn prove_always_alike(
+    machine: &Machine,
+    claims: &[Claim],
+    budget: &Budget,
+) -> Outcome<Trace> {
+    reduce_and(match_signals, machine, claims, budget)
+}
+
+/// `finish` gets the reduced machine, if the claims still depend on which states it can reach.
+fn reduce_and(
+    finish: fn(Machine, &[Claim], &Budget) -> Outcome<Trace>,
+    machine: &Machine,
+    claims: &[Claim],
+    budget: &Budget,
+) -> Outcome<Trace> {
     let cone = Reduced::to_cone_of_influence(machine, &sides(claims));
     let (machine, claims) = (&cone.machine, cone.claims(claims));
     if machine.latches.is_empty() {
@@ -51,8 +72,34 @@ pub(crate) fn prove_always(machine: &Machine, claims: &[Claim], budget: &Budget)
         Outcome::Proved(more) => Outcome::Proved(evidence.and(more)),
         Outcome::Open(reason) => Outcome::Open(reason),
         // The state in which a claim is false may be one that no run reaches.
-        Outcome::Refuted(..) => search_reachable_states(merged.machine, &claims, budget),
+        Outcome::Refuted(..) => finish(merged.machine, &claims, budget),
     }
+}
+
+/// Tries short runs and then signal correspondence, with half of the time, before IC3.
+fn match_signals(mut machine: Machine, claims: &[Claim], budget: &Budget) -> Outcome<Trace> {
+    let violations = differences(&mut machine, claims);
+    let half = budget.limited(budget.remaining() / 2);
+    if let Some(trace) = refute_early(&machine, &violations, &half) {
+        return Outcome::Refuted(trace, Engine::Sat);
+    }
+    let mut claims = claims.to_vec();
+    for depth in INDUCTION_DEPTHS {
+        let cone = Reduced::to_cone_of_influence(&machine, &sides(&claims));
+        let Some(merged) = signals::merge_equal_signals(&cone.machine, depth, &half) else { break };
+        claims = merged.claims(&cone.claims(&claims));
+        claims.retain(|claim| claim.actual != claim.expected);
+        if claims.is_empty() {
+            return Outcome::Proved(Evidence { engine: Some(Engine::Sat), ..Evidence::default() });
+        }
+        machine = merged.machine;
+    }
+    search_reachable_states(machine, &claims, budget)
+}
+
+/// For each claim, the literal that is true where it is false.
+fn differences(machine: &mut Machine, claims: &[Claim]) -> Vec<Lit> {
+    claims.iter().map(|claim| machine.graph.xor(claim.actual, claim.expected)).collect()
 }
 
 /// Whether the sides of each claim are the same gate once the latches that are built alike are one.
@@ -71,10 +118,8 @@ fn search_reachable_states(
     claims: &[Claim],
     budget: &Budget,
 ) -> Outcome<Trace> {
-    let graph = &mut machine.graph;
-    let differences =
-        claims.iter().map(|claim| graph.xor(claim.actual, claim.expected)).collect_vec();
-    let bad = graph.any(differences);
+    let differences = differences(&mut machine, claims);
+    let bad = machine.graph.any(differences);
     let cone = Reduced::to_cone_of_influence(&machine, &[bad]);
     reachability::search(&cone.machine, cone.lit(bad), budget)
 }
@@ -104,8 +149,7 @@ pub(crate) fn equal_latches(machine: &Machine, is_thorough: bool, budget: &Budge
 /// Simulates 64 runs from the initial state, and splits the classes by each state that they reach.
 /// Returns a run in which a claim is false, if there is one.
 fn run_randomly(machine: &Machine, claims: &[Claim], classes: &mut Classes) -> Option<Trace> {
-    let mut state =
-        machine.latches.iter().map(|latch| Lit::constant(latch.initial).word(&[0])).collect_vec();
+    let mut state = machine.initial_words();
     let mut history = Vec::new();
     for cycle in 0..(MAX_EVALUATIONS / machine.graph.terms().len()).clamp(8, MAX_RANDOM_CYCLES) {
         history.push(sample::leaning_patterns(machine.free.len(), cycle));
@@ -118,7 +162,7 @@ fn run_randomly(machine: &Machine, claims: &[Claim], classes: &mut Classes) -> O
             let lane = hits.trailing_zeros();
             return Some(history.iter().map(|words| sample::lane(words, lane)).collect());
         }
-        state = machine.latches.iter().map(|latch| latch.next.word(&words)).collect();
+        state = machine.next_words(&words);
         classes.split(&state);
     }
     None

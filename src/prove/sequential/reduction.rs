@@ -31,7 +31,7 @@ impl Reduced {
         Self::new(machine, |node| is_needed[node], |_| None)
     }
 
-    /// Replaces each latch that has an earlier literal as its stand-in. These are listed by node.
+    /// Replaces each latch or gate that has an earlier literal as its stand-in. These are listed by node.
     pub fn by_merging(machine: &Machine, stand_ins: &[Option<Lit>]) -> Self {
         Self::new(machine, |_| true, |node| stand_ins[node])
     }

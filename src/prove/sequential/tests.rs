@@ -1,6 +1,7 @@
 use std::collections::HashSet;
 
 use fastrand::Rng;
+use itertools::Itertools;
 use proptest::prelude::*;
 
 use super::*;
@@ -64,12 +65,68 @@ proptest! {
         let (machine, bad) = random_machine(seed);
         let budget = Options::default().start().unwrap();
         let whole = prove_always(&machine, &[Claim::never(bad)], &budget);
-        for outcome in [whole, reachability::search(&machine, bad, &budget)] {
+        let matched = match_signals(machine.clone(), &[Claim::never(bad)], &budget);
+        for outcome in [whole, matched, reachability::search(&machine, bad, &budget)] {
             match outcome {
                 Outcome::Proved(_) => prop_assert!(!is_reachable(&machine, bad)),
                 Outcome::Refuted(trace, _) => prop_assert!(ends_badly(&machine, bad, &trace)),
                 Outcome::Open(reason) => panic!("{reason}"),
             }
         }
+    }
+}
+
+#[test]
+fn merged_signals_are_equal_in_every_reachable_state() {
+    let (budget, mut merges) = (Options::default().start().unwrap(), 0);
+    for seed in 0..300 {
+        let (machine, _) = random_machine(seed);
+        let merged =
+            signals::merge_equal_signals(&machine, 1 + seed as usize % 3, &budget).unwrap();
+        let lits = (0..machine.graph.terms().len()).map(Lit::of).collect_vec();
+        for (&a, &b) in lits.iter().cartesian_product(&lits).filter(|(a, b)| a < b) {
+            if merged.lit(a).node() == merged.lit(b).node() {
+                let mut miter = machine.clone();
+                let differ = miter.graph.xor(a, b ^ (merged.lit(a) != merged.lit(b)));
+                assert!(!is_reachable(&miter, differ), "{seed}");
+                merges += 1;
+            }
+        }
+    }
+    assert!(merges > 1000, "{merges}");
+}
+
+/// A sum that is registered, against the sum of registers. The latter is wrong from the cycle
+/// after the one in which its first operand is `trigger`.
+fn retimed_adders(trigger: Option<usize>) -> (Machine, Vec<Claim>) {
+    fn registered(machine: &mut Machine, word: &[Lit]) -> Vec<Lit> {
+        let held = machine.graph.add_inputs(word.len());
+        let pins = held.iter().zip(word);
+        machine.latches.extend(pins.map(|(&current, &next)| Latch {
+            current,
+            next,
+            initial: false,
+        }));
+        held
+    }
+    let mut machine = Machine::new();
+    let [a, b] = [(); 2].map(|()| machine.add_free(32));
+    let sum = machine.graph.add(&a, &b, Lit::FALSE);
+    let early = registered(&mut machine, &sum);
+    let [a, b] = [a, b].map(|word| registered(&mut machine, &word));
+    let is_hit = trigger.map_or(Lit::FALSE, |value| machine.graph.has_value(&a, value));
+    let carry = registered(&mut machine, &[is_hit])[0];
+    let late = machine.graph.add(&a, &b, carry);
+    (machine, early.into_iter().zip(late).map(|(a, b)| Claim::equal(a, b)).collect())
+}
+
+#[test]
+fn signals_match_across_a_moved_register_unless_a_rare_word_sets_them_apart() {
+    let budget = Options::default().start().unwrap();
+    for (trigger, depth) in [None, Some(0x1234_5678)].into_iter().cartesian_product([1, 2, 4]) {
+        let (machine, claims) = retimed_adders(trigger);
+        let merged = signals::merge_equal_signals(&machine, depth, &budget).unwrap();
+        let are_equal = merged.claims(&claims).iter().all(|own| own.actual == own.expected);
+        assert_eq!(are_equal, trigger.is_none(), "{depth}");
     }
 }

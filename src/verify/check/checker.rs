@@ -9,8 +9,8 @@ use crate::cells::{CellKind, Role};
 use crate::error::{Result, counted};
 use crate::logic::Lit;
 use crate::netlist::Netlist;
-use crate::options::Budget;
-use crate::prove::{Claim, Outcome, Substitution, prove, prove_case};
+use crate::options::{Budget, Engine};
+use crate::prove::{Claim, Evidence, Outcome, Substitution, prove, prove_case, prove_rank};
 use crate::verify::controls::HeldControl;
 use crate::verify::ports::Binding;
 use crate::verify::reference::{Reference, Required, Word};
@@ -24,6 +24,9 @@ const LEADS: [usize; 6] = [0, 1, 2, 4, 8, 32];
 
 /// Eleven replicas have 462 majorities, and each two more have four times as many.
 const MAX_SPLIT_REPLICAS: usize = 11;
+
+/// Up to this many input bits, trying every vector is quicker than looking for structure.
+const ENUMERABLE_BITS: usize = 24;
 
 /// What a design may output where the definition leaves `y` open.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -195,6 +198,9 @@ impl<'a> Checker<'a> {
         output: &Output,
         y_is_right: bool,
     ) -> Outcome<Option<Counterexample>> {
+        if let Some(evidence) = self.as_sorting_network(timeline, output) {
+            return Outcome::Proved(evidence);
+        }
         let claims = self.claims(timeline, output, y_is_right);
         let outcome = match self.majorities(timeline, output) {
             Some(cases) => Outcome::all(
@@ -205,6 +211,27 @@ impl<'a> Checker<'a> {
         // After a reset the initial values mean nothing, so no run from them is a counterexample.
         let counts = self.reset.is_none() || !self.netlist.has_state();
         outcome.map(|vector| self.judge(&timeline.replay(&vector), output).filter(|_| counts))
+    }
+
+    /// A median that is built as a sorting network is proved stage by stage, at any width.
+    fn as_sorting_network(&self, timeline: &Timeline, output: &Output) -> Option<Evidence> {
+        let spec = &self.binding.spec;
+        let is_median = (spec.kind, &output.duty) == (CellKind::Median, &Duty::Role(Role::Result));
+        if !is_median
+            || self.budget.engine() != Engine::Auto
+            || spec.n * spec.width <= ENUMERABLE_BITS
+        {
+            return None;
+        }
+        // Signed words are in the order of the unsigned ones that have the sign inverted.
+        let unsigned = |mut word: Word| {
+            word[spec.width - 1] = word[spec.width - 1] ^ spec.signed;
+            word
+        };
+        let replicas = self.binding.replicas().iter();
+        let words = replicas.map(|replica| unsigned(timeline.word(replica, 0))).collect_vec();
+        let result = unsigned(timeline.word(output.signal, output.latency));
+        prove_rank(&timeline.graph, &words, &result, spec.k, self.budget)
     }
 
     /// A word voter's result matters only if some `k` replicas agree. Taking each such set as

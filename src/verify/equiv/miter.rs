@@ -6,7 +6,7 @@ use crate::bits::Bits;
 use crate::logic::{Lit, Machine, Trace};
 use crate::netlist::{Net, Netlist};
 use crate::options::Budget;
-use crate::prove::{Claim, Outcome, equal_latches, prove_always};
+use crate::prove::{Claim, Outcome, equal_latches, prove_always_alike};
 use crate::sim::Simulator;
 use crate::verify::controls::{HeldControl, steps_of_cycle};
 use crate::verify::report::{Counterexample, PortValues};
@@ -64,7 +64,7 @@ impl Miter<'_> {
         for (own, other) in self.netlists[0].output_nets().zip(&self.paired_outputs) {
             claims.extend(other.map(|other| Claim::equal(second.net(other), first.net(own))));
         }
-        prove_always(&machine, &claims, budget).map(|trace| {
+        prove_always_alike(&machine, &claims, budget).map(|trace| {
             let [(first_start, first_run), (second_start, second_run)] = [0, 1].map(|side| {
                 let (start, mut run) = launches[side].values(&machine, &trace[0]);
                 run.extend(trace.iter().map(|cycle| free_values(&machine, cycle, &free[side])));
