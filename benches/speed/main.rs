@@ -1,15 +1,19 @@
 //! Times outvote against its peers in one run. Arguments choose sections by name.
 
+mod epfl;
 mod exhaustive;
 mod faults;
 mod fpga;
 mod hardening;
 mod harness;
+mod medians;
 mod memory;
 mod models;
 mod processors;
 mod proofs;
+mod race;
 mod reading;
+mod synthesised;
 #[path = "../../tests/suite/real_designs/table.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]
 mod table;
@@ -21,6 +25,10 @@ fn main() {
         ("exhaustive", exhaustive::run),
         ("reading", reading::run),
         ("proofs", proofs::run),
+        ("medians", medians::run),
+        ("epfl", epfl::resynthesised),
+        ("records", epfl::records),
+        ("synthesised", synthesised::run),
         ("faults", faults::run),
         ("hardening", hardening::run),
         ("processors", processors::run),

@@ -51,7 +51,7 @@ pub fn run(bench: &Bench) {
     }
 }
 
-fn outvote(bench: &Bench, design: &Design, command: &str) -> String {
+pub fn outvote(bench: &Bench, design: &Design, command: &str) -> String {
     let mut words =
         design.environment().map(|(name, value)| format!("{name}={value}")).collect_vec();
     words.push(program());
@@ -60,7 +60,7 @@ fn outvote(bench: &Bench, design: &Design, command: &str) -> String {
 }
 
 /// The command with which Yosys reads the original. What it cannot read is converted for it.
-fn reading(bench: &Bench, design: &Design) -> String {
+pub fn reading(bench: &Bench, design: &Design) -> String {
     if design.is_vhdl() || design.list.is_some() {
         outvote(bench, design, "convert --rtl -o original.v");
         return "read_verilog original.v".to_owned();
@@ -68,7 +68,7 @@ fn reading(bench: &Bench, design: &Design) -> String {
     design.yosys_reading()
 }
 
-fn synthesise(bench: &Bench, reading: &str, top: &str) -> String {
+pub fn synthesise(bench: &Bench, reading: &str, top: &str) -> String {
     let flattening = "setattr -mod -unset keep_hierarchy; flatten";
     bench.run(
         "yosys",

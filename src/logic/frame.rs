@@ -77,19 +77,6 @@ impl Graph {
             GateKind::Lut(table) => self.table(inputs, table),
         }
     }
-
-    /// The row of a table that `address` selects, counting from `first_row`.
-    pub fn lookup(
-        &mut self,
-        address: &[Lit],
-        first_row: usize,
-        row: &impl Fn(usize) -> Lit,
-    ) -> Lit {
-        let Some((&top, rest)) = address.split_last() else { return row(first_row) };
-        let at_zero = self.lookup(rest, first_row, row);
-        let at_one = self.lookup(rest, first_row + (1 << rest.len()), row);
-        self.mux(top, at_one, at_zero)
-    }
 }
 
 impl Logic for Graph {

@@ -64,6 +64,11 @@ impl<Witness> Outcome<Witness> {
         matches!(self, Self::Proved(_))
     }
 
+    /// None unless it is proved.
+    pub fn evidence(self) -> Option<Evidence> {
+        if let Self::Proved(evidence) = self { Some(evidence) } else { None }
+    }
+
     pub fn map<Other>(self, convert: impl FnOnce(Witness) -> Other) -> Outcome<Other> {
         match self {
             Self::Proved(evidence) => Outcome::Proved(evidence),

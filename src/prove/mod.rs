@@ -12,6 +12,7 @@ mod portfolio;
 mod sample;
 mod sat;
 mod sat_engine;
+mod selection;
 mod sequential;
 mod slices;
 mod sorting;
@@ -23,10 +24,11 @@ mod window;
 pub(crate) use claim::{Claim, Evidence, Outcome};
 pub(crate) use sample::{around, lane, leaning_patterns, patterns};
 pub(crate) use sat::{Answer, Sat};
+pub(crate) use selection::prove_selection;
 pub(crate) use sequential::{
     Invariant, equal_latches, prove_always, prove_always_alike, prove_by_induction, refute_early,
 };
-pub(crate) use sorting::prove_rank;
+pub(crate) use sorting::prove_sorting;
 pub(crate) use window::Windows;
 
 use crate::logic::{Graph, Lit};

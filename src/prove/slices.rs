@@ -23,7 +23,7 @@ const FEW_INPUTS: usize = 24;
 const MAX_MISSES: usize = 4;
 
 /// A tree of adders needs fewer pairs of rows than this. The portfolio allows more later.
-const PAIRS_PER_INPUT_SQUARED: usize = 4;
+const PAIRS_PER_INPUT_SQUARED: usize = 32;
 
 pub(super) struct Prover<'a> {
     budget: &'a Budget,

@@ -19,7 +19,7 @@ const MAX_WORDS: usize = 2_000;
 
 /// Proves that `result` is the `rank`th greatest of some unsigned words, counted from 1. None says
 /// nothing: it may be wrong, or no sorting network.
-pub(crate) fn prove_rank(
+pub(crate) fn prove_sorting(
     graph: &Graph,
     words: &[Vec<Lit>],
     result: &[Lit],
@@ -40,10 +40,7 @@ pub(crate) fn prove_rank(
     }
     let claim = Claim::equal(*reaches.last()?, bits.at_least(&inputs, rank));
     outcomes.push(prover.prove(&bits, &[claim]));
-    match Outcome::all(outcomes) {
-        Outcome::Proved(evidence) => Some(evidence),
-        _ => None,
-    }
+    Outcome::all(outcomes).evidence()
 }
 
 /// A word that is guessed to be the lesser or the greater of two earlier ones.
@@ -162,7 +159,7 @@ mod tests {
 
     fn is_median(graph: &Graph, inputs: &[Vec<Lit>], result: &[Lit]) -> bool {
         let budget = Options::default().start().unwrap();
-        prove_rank(graph, inputs, result, inputs.len() / 2 + 1, &budget).is_some()
+        prove_sorting(graph, inputs, result, inputs.len() / 2 + 1, &budget).is_some()
     }
 
     #[test]

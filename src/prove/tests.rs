@@ -116,3 +116,24 @@ fn a_wide_flag_is_enumerated_in_parts_and_one_wrong_part_is_found() {
         assert!(matches!(found, Outcome::Refuted(vector, _) if refutes(&graph, &claims, &vector)));
     }
 }
+
+/// Random vectors leave every match at 0, so the sweep needs a counterexample for each.
+#[test]
+fn a_sweep_tells_hundreds_of_rare_matches_apart_and_finds_one_that_is_wrong() {
+    for broken in [None, Some(399)] {
+        let mut graph = Graph::new();
+        let (enable, mut claims) = (graph.add_input(), Vec::new());
+        for row in 0..400 {
+            let bits = graph.add_inputs(30).into_iter().zip(0..);
+            let mut bits = bits.map(|(lit, bit)| lit ^ (bit % 2 == 0)).collect_vec();
+            bits.push(enable);
+            let kept = &bits[usize::from(broken == Some(row))..];
+            let chain = kept.iter().fold(Lit::TRUE, |so_far, &lit| graph.and(so_far, lit));
+            claims.push(Claim::equal(chain, graph.all(bits)));
+        }
+        match outcome(&graph, &claims, Engine::Sat) {
+            Outcome::Refuted(vector, _) => assert!(refutes(&graph, &claims, &vector)),
+            other => assert!(other.is_proved() && broken.is_none()),
+        }
+    }
+}

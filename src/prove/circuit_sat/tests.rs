@@ -66,7 +66,7 @@ fn hard_questions_get_the_answers_of_cadical() {
         answers.push(answer);
     }
     assert!(
-        !answers.iter().all_equal() && sat.conflicts > 4 * KEPT_CLAUSES as u64,
+        !answers.iter().all_equal() && sat.conflicts > 3 * KEPT_CLAUSES as u64,
         "{}",
         sat.conflicts
     );

@@ -10,7 +10,9 @@ use crate::error::{Result, counted};
 use crate::logic::Lit;
 use crate::netlist::Netlist;
 use crate::options::{Budget, Engine};
-use crate::prove::{Claim, Evidence, Outcome, Substitution, prove, prove_case, prove_rank};
+use crate::prove::{
+    Claim, Evidence, Outcome, Substitution, prove, prove_case, prove_selection, prove_sorting,
+};
 use crate::verify::controls::HeldControl;
 use crate::verify::ports::Binding;
 use crate::verify::reference::{Reference, Required, Word};
@@ -198,7 +200,7 @@ impl<'a> Checker<'a> {
         output: &Output,
         y_is_right: bool,
     ) -> Outcome<Option<Counterexample>> {
-        if let Some(evidence) = self.as_sorting_network(timeline, output) {
+        if let Some(evidence) = self.as_median_of_words(timeline, output) {
             return Outcome::Proved(evidence);
         }
         let claims = self.claims(timeline, output, y_is_right);
@@ -213,8 +215,8 @@ impl<'a> Checker<'a> {
         outcome.map(|vector| self.judge(&timeline.replay(&vector), output).filter(|_| counts))
     }
 
-    /// A median that is built as a sorting network is proved stage by stage, at any width.
-    fn as_sorting_network(&self, timeline: &Timeline, output: &Output) -> Option<Evidence> {
+    /// A median that sorts or selects whole words is proved from its parts, at any width.
+    fn as_median_of_words(&self, timeline: &Timeline, output: &Output) -> Option<Evidence> {
         let spec = &self.binding.spec;
         let is_median = (spec.kind, &output.duty) == (CellKind::Median, &Duty::Role(Role::Result));
         if !is_median
@@ -231,7 +233,8 @@ impl<'a> Checker<'a> {
         let replicas = self.binding.replicas().iter();
         let words = replicas.map(|replica| unsigned(timeline.word(replica, 0))).collect_vec();
         let result = unsigned(timeline.word(output.signal, output.latency));
-        prove_rank(&timeline.graph, &words, &result, spec.k, self.budget)
+        prove_sorting(&timeline.graph, &words, &result, spec.k, self.budget)
+            .or_else(|| prove_selection(&timeline.graph, &words, &result, spec.k, self.budget))
     }
 
     /// A word voter's result matters only if some `k` replicas agree. Taking each such set as
