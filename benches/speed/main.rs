@@ -17,6 +17,7 @@ mod synthesised;
 #[path = "../../tests/suite/real_designs/table.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]
 mod table;
+mod upsets;
 
 fn main() {
     let chosen: Vec<String> =
@@ -30,6 +31,7 @@ fn main() {
         ("records", epfl::records),
         ("synthesised", synthesised::run),
         ("faults", faults::run),
+        ("upsets", upsets::run),
         ("hardening", hardening::run),
         ("processors", processors::run),
         ("memory", memory::run),

@@ -8,6 +8,7 @@ mod claim;
 mod count;
 mod goal;
 mod groups;
+mod justify;
 mod portfolio;
 mod sample;
 mod sat;
@@ -22,11 +23,13 @@ mod tests;
 mod window;
 
 pub(crate) use claim::{Claim, Evidence, Outcome};
+pub(crate) use justify::Justifier;
 pub(crate) use sample::{around, lane, leaning_patterns, patterns};
 pub(crate) use sat::{Answer, Sat};
 pub(crate) use selection::prove_selection;
 pub(crate) use sequential::{
-    Invariant, equal_latches, prove_always, prove_always_alike, prove_by_induction, refute_early,
+    Cube, Invariant, Reach, equal_latches, prove_always, prove_always_alike, prove_by_induction,
+    reach, refute_early,
 };
 pub(crate) use sorting::prove_sorting;
 pub(crate) use window::Windows;
