@@ -9,6 +9,8 @@ mod count;
 mod goal;
 mod groups;
 mod justify;
+#[cfg(test)]
+mod median_tests;
 mod portfolio;
 mod sample;
 mod sat;
