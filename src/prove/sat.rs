@@ -100,11 +100,6 @@ impl Sat {
         Some(self.solver.value(variable)? != input.is_inverted())
     }
 
-    /// After an unsatisfiable call, whether an assumption was part of the reason.
-    pub fn was_needed(&self, assumption: Lit) -> bool {
-        self.solver.failed(self.literal(assumption))
-    }
-
     /// After a satisfiable call, a value for each input of the graph.
     pub fn vector(&self, graph: &Graph) -> Vec<bool> {
         graph.inputs().iter().map(|&input| self.value(input).unwrap_or(false)).collect()
