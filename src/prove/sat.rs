@@ -151,3 +151,13 @@ impl Sat {
         }
     }
 }
+
+/// How long a solver goes between restarts.
+///
+/// It is the series 1, 1, 2, 1, 1, 2, 4 and so on, of Luby, Sinclair and Zuckerman. `step` counts from 1.
+pub(super) fn luby(mut step: u64) -> u64 {
+    while !(step + 1).is_power_of_two() {
+        step -= (1 << step.ilog2()) - 1;
+    }
+    step.div_ceil(2)
+}

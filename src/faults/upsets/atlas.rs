@@ -54,7 +54,7 @@ impl Atlas {
         scenes[early(random, scenes.len())].clone()
     }
 
-    pub fn to_watch(&self, scene: &Scene, random: &mut Rng) -> Vec<Rarity> {
+    pub fn choose_rarities(&self, scene: &Scene, random: &mut Rng) -> Vec<Rarity> {
         let (unseen, seen) = self.by_rarity.split_at(self.unseen());
         let mut chosen = random.choose_multiple(unseen.iter().copied(), UNSEEN_WATCHED);
         chosen.extend((0..SEEN_WATCHED).map(|_| seen[early(random, seen.len())]));
@@ -63,7 +63,7 @@ impl Atlas {
     }
 
     /// A value that has never been seen, and that has been solved for the least.
-    pub fn to_visit(&mut self, random: &mut Rng) -> Option<Rarity> {
+    pub fn choose_unseen(&mut self, random: &mut Rng) -> Option<Rarity> {
         let unseen = self.by_rarity[..self.unseen()].iter().copied();
         let chosen = unseen.min_by_key(|&own| (self.entries[own].visits_tried, random.u32(..)))?;
         self.entries[chosen].visits_tried += 1;

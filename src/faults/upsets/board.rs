@@ -19,8 +19,9 @@ use crate::sim::Block;
 
 const SHORT_CYCLES: usize = 32;
 const LONG_CYCLES: [usize; 4] = [128, 256, 512, 1024];
-/// What the runs of all witnesses may take together, and the inputs of one episode.
+/// What the runs of all witnesses may take together, those of all leads, and the inputs of one episode.
 const WITNESS_BYTES: usize = 1 << 29;
+const LEAD_BYTES: usize = 1 << 28;
 const STIMULUS_BYTES: usize = 1 << 26;
 const ROW_OVERHEAD_BYTES: usize = 48;
 const MAX_CYCLES: usize = 4096;
@@ -117,11 +118,13 @@ impl<'a> Board<'a> {
         let trials = catch.sightings.iter().map(|own| &own.trial);
         let short = trials.filter(|own| own.rows.len() - own.strike < MAX_SCRIPT_CYCLES);
         self.fresh.extend(short.take(SCRIPTS_PER_CATCH).cloned());
+        let open = self.cases.iter().filter_map(Case::quarry).count().max(1);
+        let lead_cycles = LEAD_BYTES / (open * (self.design.choices() + ROW_OVERHEAD_BYTES));
         for lead in catch.leads {
             let case = &mut self.cases[lead.trial.flip_flop];
             let is_promising =
                 lead.wrong.iter().any(|&own| self.is_harmful[own] && !case.spread.has(own));
-            case.take_lead(&lead, is_promising);
+            case.take_lead(lead, is_promising, lead_cycles);
         }
         let has_news = !catch.sightings.is_empty();
         for sighting in catch.sightings {
@@ -176,7 +179,7 @@ impl<'a> Board<'a> {
                 Task::Play(self.scripted(trial, 2 * SHORT_CYCLES, &players))
             }
             Method::Push => Task::Push(self.push(open[0], scene)),
-            Method::Visit => Task::Visit(scene, self.atlas.to_visit(&mut self.random)?),
+            Method::Visit => Task::Visit(scene, self.atlas.choose_unseen(&mut self.random)?),
             Method::Prove => {
                 // The likeliest to be harmless is the neighbour of one that is, or one that spreads little.
                 let just_proved = self.just_proved.take();
@@ -224,7 +227,7 @@ impl<'a> Board<'a> {
         };
         Episode {
             players: quarries.iter().take(Block::LANES).map(player).collect(),
-            rarities: self.atlas.to_watch(&scene, &mut self.random),
+            rarities: self.atlas.choose_rarities(&scene, &mut self.random),
             scene,
             script: None,
             varies: false,

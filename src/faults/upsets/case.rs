@@ -63,18 +63,18 @@ impl Case {
         }
     }
 
-    /// Says whether it was news.
-    pub fn take_lead(&mut self, lead: &Lead, is_promising: bool) -> bool {
+    /// Its leads may have no more than `max_cycles` together.
+    pub fn take_lead(&mut self, lead: Lead, is_promising: bool, max_cycles: usize) {
         if self.wanted.is_none() || !self.spread.widen(&lead.wrong) {
-            return false;
+            return;
         }
         self.leads
-            .push(KeptLead { trial: lead.trial.clone(), tries: if is_promising { 0 } else { 2 } });
-        if self.leads.len() > MAX_LEADS {
-            self.leads.sort_by_key(|own| own.tries);
+            .insert(0, KeptLead { trial: lead.trial, tries: if is_promising { 0 } else { 2 } });
+        self.leads.sort_by_key(|own| own.tries);
+        self.leads.truncate(MAX_LEADS);
+        while self.leads.iter().map(|own| own.trial.rows.len()).sum::<usize>() > max_cycles {
             self.leads.pop();
         }
-        true
     }
 
     /// How often its freshest lead has been tried.

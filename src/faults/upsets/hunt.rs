@@ -127,7 +127,7 @@ impl Hunter<'_, '_> {
 
     fn play(&mut self, mut episode: Episode) -> Catch {
         if let Some(script) = &mut episode.script {
-            let near = script.from_near_strike(self.hunt.design, LEAD_IN_CYCLES);
+            let near = script.starting_near_strike(self.hunt.design, LEAD_IN_CYCLES);
             episode.cycles =
                 episode.cycles.saturating_sub(script.strike - near.strike).max(near.rows.len());
             (episode.scene, *script) = (near.scene.clone(), near);

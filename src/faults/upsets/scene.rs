@@ -65,7 +65,7 @@ impl Trial {
     }
 
     /// The same run, from a scene that is at most so many cycles before the strike.
-    pub(super) fn from_near_strike(&self, design: &Design, cycles: usize) -> Self {
+    pub(super) fn starting_near_strike(&self, design: &Design, cycles: usize) -> Self {
         let skipped = self.strike.saturating_sub(cycles);
         Self {
             flip_flop: self.flip_flop,

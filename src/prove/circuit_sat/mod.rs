@@ -15,7 +15,7 @@ mod region;
 mod tests;
 mod trail;
 
-use super::sat::Answer;
+use super::sat::{Answer, luby};
 use crate::logic::{Graph, Lit, Term};
 use crate::options::Budget;
 use activity::Activity;
@@ -263,12 +263,4 @@ impl CircuitSat {
             self.activity.offer(lit.node());
         }
     }
-}
-
-/// Luby's sequence 1, 1, 2, 1, 1, 2, 4 and so on, counted from 1.
-fn luby(mut place: u64) -> u64 {
-    while !(place + 1).is_power_of_two() {
-        place -= (1 << place.ilog2()) - 1;
-    }
-    place.div_ceil(2)
 }

@@ -18,7 +18,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::sat::Answer;
+use super::sat::{Answer, luby};
 use crate::logic::{Graph, Lit, Term};
 use crate::options::Budget;
 use clauses::Clauses;
@@ -353,12 +353,4 @@ impl Justifier {
         self.gates.add_variable(gate);
         self.clauses.add_variable();
     }
-}
-
-/// The series 1, 1, 2, 1, 1, 2, 4 and so on, of Luby, Sinclair and Zuckerman. `step` counts from 1.
-fn luby(mut step: u64) -> u64 {
-    while !(step + 1).is_power_of_two() {
-        step -= (1 << step.ilog2()) - 1;
-    }
-    step.div_ceil(2)
 }

@@ -10,7 +10,14 @@ use crate::netlist::TruthTable;
 /// find the same counterexample.
 pub(super) const LANE_INPUTS: usize = 11;
 pub(super) const VECTORS: usize = Block::LANES / 512;
-const _: () = assert!(VECTORS * 8 == 32, "the words of a block are written out below");
+const _: () = assert!(VECTORS == 4, "`each_word` counts them out");
+
+/// Writes a statement out for every word, since a loop is many times slower in a build for tests.
+macro_rules! each_word {
+    (|$vector:ident, $word:ident| $statement:expr) => {
+        seq!(VECTOR in 0..4 { seq!(WORD in 0..8 { { let ($vector, $word) = (VECTOR, WORD); $statement; } }); });
+    };
+}
 
 #[derive(Debug, Clone, Copy)]
 #[repr(align(64))]
@@ -35,7 +42,7 @@ impl Block {
     #[inline(always)]
     pub fn from_words(mut word: impl FnMut(usize) -> u64) -> Self {
         let mut block = Self::filled(false);
-        seq!(WORD in 0..32 { block.0[WORD / 8][WORD % 8] = word(WORD); });
+        each_word!(|vector, index| block.0[vector][index] = word(8 * vector + index));
         block
     }
 
@@ -77,7 +84,9 @@ impl Block {
 
     #[inline(always)]
     pub fn any(&self) -> bool {
-        seq!(WORD in 0..32 { 0 #(| self.0[WORD / 8][WORD % 8])* != 0 })
+        let mut any = 0;
+        each_word!(|vector, index| any |= self.0[vector][index]);
+        any != 0
     }
 }
 
@@ -96,7 +105,6 @@ fn set_bits(word: u64) -> impl Iterator<Item = usize> {
     rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
 
-/// The words are written out, since a loop over them is many times slower in a build for tests.
 macro_rules! lane_by_lane {
     ($($trait:ident $method:ident $assign:tt),+) => {$(
         impl $trait for Block {
@@ -104,7 +112,7 @@ macro_rules! lane_by_lane {
 
             #[inline(always)]
             fn $method(mut self, other: Self) -> Self {
-                seq!(WORD in 0..32 { self.0[WORD / 8][WORD % 8] $assign other.0[WORD / 8][WORD % 8]; });
+                each_word!(|vector, index| self.0[vector][index] $assign other.0[vector][index]);
                 self
             }
         }
