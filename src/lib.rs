@@ -78,7 +78,11 @@ pub use faults::{
 };
 pub use files::write_file;
 pub use formats::{Language, ReadOptions};
-pub use fpga::{Board, Connection, Exposure, FpgaBuild, FpgaOptions, Utilisation};
+pub use fpga::{
+    BitAddress, BitCause, BitClass, BitCounts, BitFinding, BitTrace, BitstreamOptions,
+    BitstreamUpsets, Board, ConfigurationUpsets, Connection, Exposure, FpgaBuild, FpgaOptions,
+    TileUpsets, Utilisation, classify_bitstream,
+};
 pub use harden::{
     Audit, HardenOptions, Hardened, HardenedMemory, Memories, MergedGroup, Voting, audit, harden,
     harden_circuit,
@@ -96,7 +100,7 @@ pub use simulation::{Change, SimOptions, Simulation, simulate};
 pub use systems::{
     Checkpoint, Event, Scenario, System, SystemCheck, SystemKind, SystemOptions, Timeline, Trial,
 };
-pub use tools::{Installed, Tool, install_tools};
+pub use tools::{Installed, Tool, chip_database, install_tools};
 pub use verify::{
     Counterexample, EquivOptions, Function, Identification, Identity, MatchBy, NearMiss, PortMap,
     PortValues, Property, Report, TableFormat, TruthTable, Verdict, XMasking, check, check_code,

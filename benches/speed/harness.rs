@@ -30,6 +30,10 @@ impl Bench {
         self.run(&program(), &arguments.split_whitespace().collect::<Vec<_>>())
     }
 
+    pub fn path(&self, name: &str) -> std::path::PathBuf {
+        self.0.path().join(name)
+    }
+
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         std::fs::write(self.0.path().join(name), content).unwrap();
     }

@@ -7,6 +7,8 @@ mod hardening;
 mod harness;
 mod memory;
 mod models;
+#[path = "../../tests/suite/upsets/peer.rs"]
+mod peer;
 mod processors;
 mod proofs;
 mod reading;
@@ -27,6 +29,7 @@ fn main() {
         ("memory", memory::run),
         ("models", models::run),
         ("fpga", fpga::run),
+        ("bits", fpga::bits),
     ];
     for (name, run) in sections {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {

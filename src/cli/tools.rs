@@ -60,6 +60,15 @@ impl Tools {
             }
             json.insert(tool.to_string(), serde_json::json!(found.unwrap_or_default()));
         }
+        let database = outvote::chip_database("1k").map(|file| file.with_file_name(""));
+        lines.push(match &database {
+            Ok(folder) => format!("{:18} {}", "chipdb", folder.display()),
+            Err(error) => {
+                format!("{:18} not found: {}", "chipdb", error.help().unwrap_or_default())
+            }
+        });
+        let copies = database.iter().map(|path| serde_json::json!({ "path": path, "version": "" }));
+        json.insert("chipdb".to_owned(), copies.collect());
         console.print_either(lines.iter().format("\n"), json)?;
         Ok(Status::Pass)
     }

@@ -45,12 +45,16 @@ impl Design {
         };
         let locate =
             |error: Error, offset| error.at(Place::in_text(&self.path, &self.text, offset));
-        fpga::build(
+        let build = fpga::build(
             &Request { subject, table: &self.fpga, locate: &locate },
             board,
             directory.as_ref(),
             settings,
             options,
-        )
+        )?;
+        if let Some(upsets) = &build.configuration {
+            upsets.write(&format!("{} on {}", build.module, build.board), directory)?;
+        }
+        Ok(build)
     }
 }

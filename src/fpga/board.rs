@@ -52,6 +52,8 @@ pub(super) struct BoardFile {
     pub crossings: Option<usize>,
     #[serde(default)]
     pub held_high: Vec<Pin>,
+    #[serde(default)]
+    pub spare_clock_pins: Vec<Pin>,
     pub clock: Clock,
     #[serde(default)]
     pub leds: Bank,
@@ -236,6 +238,37 @@ impl Board {
                 .with_help("give each pin one use")),
             None => Ok(board),
         }
+    }
+
+    /// `option` is what the user asked for.
+    pub(super) fn require_ice40(&self, option: &str) -> Result<()> {
+        let family = match self.file.family {
+            Family::Ice40 => return Ok(()),
+            Family::Ecp5 => "ECP5",
+            Family::Gowin => "Gowin",
+        };
+        Err(Error::new(format!(
+            "`{option}` is not supported for the {family} chip of {}",
+            self.name
+        ))
+        .with_help("leave it out, or use an iCE40 board such as icebreaker or icestick"))
+    }
+
+    /// What IceStorm's database calls the die of an iCE40.
+    pub(super) fn database_device(&self) -> &'static str {
+        match self.file.device.0.as_str() {
+            "lp384" => "384",
+            "lp1k" | "hx1k" => "1k",
+            "up3k" | "up5k" => "5k",
+            "u1k" | "u2k" | "u4k" => "u4k",
+            _ => "8k",
+        }
+    }
+
+    /// What it calls the package. The 4K chips are the 8K die with other pins.
+    pub(super) fn database_package(&self) -> String {
+        let is_4k = matches!(self.file.device.0.as_str(), "lp4k" | "hx4k");
+        format!("{}{}", self.file.package.iter().join(""), if is_4k { ":4k" } else { "" })
     }
 
     pub(super) fn clock_pad(&self) -> Pad {

@@ -35,12 +35,24 @@ pub(crate) struct FpgaTable {
     pub sources: Vec<PathBuf>,
     pub board: Option<PathBuf>,
     block_ram: Option<bool>,
+    upsets: bool,
+    separate: bool,
+    copies: Vec<Vec<String>>,
     flags: Vec<String>,
     may_merge: Vec<String>,
     pins: IndexMap<String, toml::Spanned<Target>>,
 }
 
 impl FpgaTable {
+    /// With what the table asks for added.
+    pub(super) fn settings(&self, settings: &FpgaOptions) -> FpgaOptions {
+        let separate = settings.separate || self.separate;
+        let upsets = settings.upsets || self.upsets || separate;
+        self.copies
+            .iter()
+            .fold(settings.clone().upsets(upsets).separate(separate), FpgaOptions::copies)
+    }
+
     /// Unasked, only a large memory that is written is worth the assumption that block RAM brings.
     fn uses_block_ram(&self, netlist: &Netlist, board: &Board) -> Result<bool> {
         let is_offered = board.file.family == Family::Ice40;
@@ -141,15 +153,17 @@ impl Circuit {
                 (netlist, marked.collect(), copies.main)
             }
         };
-        let (wiring, watched) = mapped(&netlist, board, request)?;
+        let mut notes = Vec::new();
+        let (wiring, watched) = mapped(&netlist, board, request, settings, &mut notes)?;
         let open = wiring.open_outputs();
-        let notes = (!open.is_empty())
-            .then(|| format!("Outputs that are not wholly connected: {}.", list(&open)));
+        if !open.is_empty() {
+            notes.push(format!("Outputs that are not wholly connected: {}.", list(&open)));
+        }
         Ok(Self {
             watched,
             copies: wiring.copies()?,
             uses_block_ram: request.table.uses_block_ram(&netlist, board)?,
-            notes: notes.into_iter().collect(),
+            notes,
             ..Self::wired(netlist.name(), &wiring, files, sources)
         })
     }
@@ -249,13 +263,20 @@ fn mapped<'a>(
     netlist: &'a Netlist,
     board: &'a Board,
     request: &Request,
+    settings: &FpgaOptions,
+    notes: &mut Vec<String>,
 ) -> Result<(Wiring<'a>, Watched)> {
     let Request { table, locate, .. } = request;
     let mut wiring = Wiring::new(netlist, board);
     for (ports, target) in &table.pins {
         wiring.map(ports, target.get_ref()).map_err(|error| locate(error, target.span().start))?;
     }
-    wiring.connect_only_clock();
+    let clock_pads = wiring.connect_only_clock(settings.separate)?;
+    if !clock_pads.is_empty() {
+        let pins = clock_pads.iter().map(|pad| &pad.pin.name).join(" and ");
+        let first = board.clock_pad().pin.name;
+        notes.push(format!("Pins {pins} must be wired to the same clock as pin {first}, or the design does not run."));
+    }
     wiring.check_clocks()?;
     if table.pins.is_empty() {
         wiring.connect_in_order()?;

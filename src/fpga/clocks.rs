@@ -1,8 +1,11 @@
 //! The clocks of a design that has several, and the inputs that come in copies as they do.
 
-use itertools::Itertools;
+use std::iter::repeat;
 
-use super::wiring::{Lead, Wiring};
+use itertools::{Itertools, chain};
+
+use super::board::Pad;
+use super::wiring::{Lead, Wiring, pads};
 use crate::error::{Error, Result, list};
 use crate::naming::{self, Series};
 
@@ -14,22 +17,41 @@ impl Wiring<'_> {
     }
 
     /// Gives the board's clock to the only clock, or to its copies, unless the pin map names any.
-    pub fn connect_only_clock(&mut self) {
+    /// If they are to be `separate`, each copy but the first gets a spare pin instead. Those are returned.
+    pub fn connect_only_clock(&mut self, separate: bool) -> Result<Vec<Pad>> {
         let names = self.clock_names();
         let is_whole = |series: &Series| series.members.len() == names.len();
         if names.len() > 1 && !naming::series(&names).iter().any(is_whole) {
-            return;
+            return Ok(Vec::new());
         }
+        let used = pads(&self.inputs)
+            .chain(pads(&self.outputs))
+            .map(|(.., pad)| &pad.pin.name)
+            .collect_vec();
+        let spare =
+            self.board.file.spare_clock_pins.iter().filter(|pin| !used.contains(&&pin.name));
+        let wanted = if separate { names.len().saturating_sub(1) } else { 0 };
+        let spare = spare.take(wanted).cloned().map(Pad::bare).collect_vec();
         let (clocks, mut leads) = (self.netlist.clock_nets(), Vec::new());
         for (port, own) in self.netlist.inputs().iter().zip(self.inputs.values_mut()) {
             let bits = port.nets().iter().zip(own);
             leads.extend(bits.filter(|(net, _)| clocks.contains(net)).map(|(_, lead)| lead));
         }
-        if leads.iter().all(|lead| matches!(lead, Lead::Open)) {
-            for lead in leads {
-                *lead = Lead::Pad(self.board.labelled_clock_pad());
-            }
+        if !leads.iter().all(|lead| matches!(lead, Lead::Open)) {
+            return Ok(Vec::new());
         }
+        if spare.len() < wanted {
+            let message =
+                format!("{} has no free pins for the copies of the clock", self.board.name());
+            return Err(Error::new(message).with_help(
+                "give each clock a pin under `[fpga.pins]`, or list `spare-clock-pins` in the board file",
+            ));
+        }
+        let own = self.board.labelled_clock_pad();
+        for (lead, pad) in leads.into_iter().zip(chain!([&own], &spare, repeat(&own))) {
+            *lead = Lead::Pad(pad.clone());
+        }
+        Ok(spare)
     }
 
     /// Which of several clocks is the board's cannot be guessed.

@@ -15,7 +15,9 @@ pub(super) const MAPPED: &str = "mapped.json";
 pub(super) const SYNTHESISED: &str = "synthesised.json";
 pub(super) const ROUTED: &str = "routed.json";
 pub(super) const FIGURES: &str = "figures.json";
-const CONFIGURATION: &str = "configuration.txt";
+/// The packed design, with each replica in tiles of its own.
+pub(super) const SEPARATED: &str = "separated.json";
+pub(super) const CONFIGURATION: &str = "configuration.txt";
 
 /// Its `synth_gowin` puts I/O buffers inside kept modules, and maps some comparisons wrongly.
 const YOSYS_UNFIT_FOR_GOWIN: [u32; 2] = [0, 23];
@@ -27,6 +29,7 @@ struct LutMap {
 }
 
 /// One run of a tool, in the build folder.
+#[derive(Clone)]
 pub(super) struct Step {
     pub name: &'static str,
     pub program: Program,
@@ -37,6 +40,18 @@ pub(super) struct Step {
 impl Step {
     pub fn log(&self) -> String {
         format!("{}.log", self.name)
+    }
+
+    /// This routing step for a design that is packed and placed already, pins and all.
+    pub fn of_separated(&self) -> Self {
+        let mut step = self.clone();
+        if let Some(at) = step.arguments.iter().position(|word| word == "--pcf") {
+            step.arguments.splice(at..at + 2, ["--no-pack".to_owned()]);
+        }
+        for word in step.arguments.iter_mut().filter(|word| *word == SYNTHESISED) {
+            SEPARATED.clone_into(word);
+        }
+        step
     }
 }
 
@@ -60,9 +75,15 @@ impl Family {
 
     /// Everything starts at 0 unless it says otherwise, and keeps its encoding, so that the result
     /// can be proved equal to the source.
-    pub fn scripts(self, sources: &[String], uses_block_ram: bool) -> Vec<(&'static str, String)> {
+    pub fn scripts(
+        self,
+        sources: &[String],
+        uses_block_ram: bool,
+        separate: bool,
+    ) -> Vec<(&'static str, String)> {
+        // nextpnr 0.4 aborts on a carry chain that it has not placed itself.
         let synthesis = self.of([
-            "synth_ice40",
+            if separate { "synth_ice40 -nocarry" } else { "synth_ice40" },
             "synth_ecp5 -nolutram -nodsp -nowidelut",
             "synth_gowin -nolutram -nodsp -nowidelut -noalu",
         ]);

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::Board;
 use super::board::Family;
 use super::circuit::Circuit;
-use super::family::{MAPPED, Step};
+use super::family::{MAPPED, SEPARATED, Step};
 use crate::error::{Error, Place, Result};
 use crate::files;
 use crate::files::{GENERATED_MARK, Outputs};
@@ -18,6 +18,8 @@ use crate::tools::Finished;
 
 const BUILD_SCRIPT: &str = "build.sh";
 pub(super) const FAULT_LISTS: [&str; 2] = ["upsets.csv", "lut_bits.csv"];
+pub(crate) const BIT_LIST: &str = "configuration.csv";
+pub(crate) const BIT_MAP: &str = "configuration.html";
 const LINES_QUOTED: usize = 8;
 
 #[derive(Template)]
@@ -33,13 +35,19 @@ pub(super) struct Flow<'a> {
 }
 
 impl Flow<'_> {
-    /// Writes what the tools read.
-    pub fn prepare(&self, circuit: &Circuit, board: &Board, steps: &[Step]) -> Result<()> {
+    /// Writes what the tools read, and a script of the `steps`.
+    pub fn prepare(
+        &self,
+        circuit: &Circuit,
+        board: &Board,
+        steps: &[Step],
+        separate: bool,
+    ) -> Result<()> {
         let (family, mut inputs) = (board.file.family, Outputs::new(self.folder));
         for (name, text) in &circuit.files {
             inputs.add(name.clone(), text.as_str())?;
         }
-        for (name, text) in family.scripts(&circuit.sources, circuit.uses_block_ram) {
+        for (name, text) in family.scripts(&circuit.sources, circuit.uses_block_ram, separate) {
             inputs.add(name, text)?;
         }
         inputs.add(
@@ -60,7 +68,7 @@ impl Flow<'_> {
         let products = products
             .chain(Family::ALL.iter().map(|other| other.bitstream_file()))
             .chain(FAULT_LISTS.map(str::to_owned))
-            .chain([MAPPED.to_owned()]);
+            .chain([MAPPED, SEPARATED, BIT_LIST, BIT_MAP].map(str::to_owned));
         let is_ours = files::read_text(&self.folder.join(BUILD_SCRIPT))
             .is_ok_and(|text| text.contains(GENERATED_MARK));
         for path in

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::circuit::{Circuit, Watched};
-use super::{Board, Connection, Exposure, Utilisation};
+use super::{Board, ConfigurationUpsets, Connection, Exposure, Utilisation};
 use crate::assumption::{Assumption, AssumptionKind, Grounds};
 use crate::error::{Error, Result, counted, list};
 use crate::harden::{MergedGroup, Merges};
@@ -48,6 +48,9 @@ pub struct FpgaBuild {
     pub proof: Option<Report>,
     /// One for each model of faults. It does not change the verdict.
     pub faults: Vec<Exposure>,
+    /// The class of every configuration bit, if that was asked for. It has a verdict of its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub configuration: Option<ConfigurationUpsets>,
     /// What the user must know.
     pub notes: Vec<String>,
     /// What the verdict rests on.
@@ -80,6 +83,7 @@ impl FpgaBuild {
             merged_voters: Vec::new(),
             proof: None,
             faults: Vec::new(),
+            configuration: None,
             notes: circuit.notes.clone(),
             grounds: Grounds::default(),
             tools: programs
@@ -238,9 +242,12 @@ impl FpgaBuild {
         if !watched.ignored.is_empty() || !watched.idle.is_empty() {
             self.notes.push("A fault counts as silent if it changes or delays the lights while no button or key is pressed.".into());
         }
-        self.notes.push(
-            "Routing bits, the clock and the pins are not covered by the fault analysis.".into(),
-        );
+        if self.configuration.is_none() {
+            self.notes.push(
+                "Routing bits, the clock and the pins are not covered by the fault analysis."
+                    .into(),
+            );
+        }
         self.faults = faults;
     }
 
@@ -285,6 +292,9 @@ impl fmt::Display for FpgaBuild {
             writeln!(f, "  {line}")?;
         }
         write!(f, "{}", self.grounds)?;
+        if let Some(upsets) = &self.configuration {
+            write!(f, "configuration upsets: {}\n{upsets}", upsets.verdict)?;
+        }
         if let Some(bitstream) = &self.bitstream {
             let quoted = self.program_command.iter().map(|word| crate::tools::shell_word(word));
             writeln!(

@@ -1,13 +1,14 @@
 //! Reliability models: block diagrams, named schemes and Markov chains. They need no netlist.
 //!
 //! A [`Model`] gives R(t) and the MTTF, a [`Study`] every measure of several, and [`recommend`] the
-//! cheapest voting that meets a target. A [`ScrubbedMemory`] gives the chance of a lost word. Rates are
-//! constant.
+//! cheapest voting that meets a target. A [`ScrubbedMemory`] gives the chance of a lost word, and a
+//! [`ScrubbedConfiguration`] that of an FPGA's wrong output. Rates are constant.
 
 mod block;
 mod chain;
 mod comparison;
 mod compile;
+mod configuration;
 mod measures;
 mod model;
 mod plot;
@@ -19,6 +20,7 @@ mod sweep;
 mod units;
 
 pub use comparison::Comparison;
+pub use configuration::{ConfigurationRisk, ScrubbedConfiguration};
 pub use measures::Measures;
 pub use model::Model;
 pub use recommend::{Recommendation, recommend};

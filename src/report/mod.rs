@@ -1,5 +1,6 @@
 //! The HTML page that `build` writes. It needs nothing outside itself.
 
+mod chip_map;
 mod diagram;
 mod risk;
 mod schematic;
@@ -21,6 +22,7 @@ use crate::pal::{ChipUse, PalFit};
 use crate::reliability::{Comparison, Figure};
 use crate::text_table::TextTable;
 use crate::verify::{Report, TruthTable, Verdict};
+use chip_map::ChipMap;
 
 pub(crate) const FILE_NAME: &str = "report.html";
 const MAX_TABLE_BITS: usize = 6;

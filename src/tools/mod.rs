@@ -1,5 +1,6 @@
 //! The outside programs: where they are, and how to run them.
 
+mod chip_database;
 mod install;
 mod process;
 mod python;
@@ -9,6 +10,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
+pub use chip_database::chip_database;
 pub use install::install_tools;
 pub(crate) use process::Finished;
 use process::Running;

@@ -33,4 +33,6 @@ mod schedule;
 mod systems;
 #[cfg(unix)]
 mod tools;
+#[cfg(unix)]
+mod upsets;
 mod verdicts;
