@@ -84,8 +84,8 @@ pub use fpga::{
     TileUpsets, Utilisation, classify_bitstream,
 };
 pub use harden::{
-    Audit, HardenOptions, Hardened, HardenedMemory, Memories, MergedGroup, Voting, audit, harden,
-    harden_circuit,
+    Audit, HardenOptions, Hardened, HardenedMemory, Memories, MergedGroup, Savings, Voting, audit,
+    harden, harden_circuit,
 };
 pub use interrupt::shut_down;
 pub use netlist::{Netlist, Port, Stats};

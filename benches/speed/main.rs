@@ -7,7 +7,7 @@ mod hardening;
 mod harness;
 mod memory;
 mod models;
-#[path = "../../tests/suite/upsets/peer.rs"]
+#[path = "../../tests/suite/configuration_bits/peer.rs"]
 mod peer;
 mod processors;
 mod proofs;
@@ -15,6 +15,7 @@ mod reading;
 #[path = "../../tests/suite/real_designs/table.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]
 mod table;
+mod upsets;
 
 fn main() {
     let chosen: Vec<String> =
@@ -24,6 +25,7 @@ fn main() {
         ("reading", reading::run),
         ("proofs", proofs::run),
         ("faults", faults::run),
+        ("upsets", upsets::run),
         ("hardening", hardening::run),
         ("processors", processors::run),
         ("memory", memory::run),

@@ -7,6 +7,8 @@ mod bridge;
 mod cases;
 mod cells;
 mod command_line;
+#[cfg(unix)]
+mod configuration_bits;
 mod corpus;
 mod designs;
 mod emitted_hdl;
@@ -33,6 +35,5 @@ mod schedule;
 mod systems;
 #[cfg(unix)]
 mod tools;
-#[cfg(unix)]
 mod upsets;
 mod verdicts;

@@ -1,41 +1,71 @@
-//! Makes a miter easier to prove by turning latches into free inputs, which is localisation.
+//! Proves a miter after turning latches into free inputs, which is localisation.
 //!
 //! IC3 explains away each run that is too short for a counter to expire, and so takes as many frames
 //! as the counter has states. With the counter free it must find the real reason. A free input can
-//! do all that the latch did, so a proof of the result holds for the original. A refutation does not.
+//! do all that the latch did, so a proof of the result holds for the original. A refutation only
+//! shows that a latch must be put back, which is counterexample-guided abstraction refinement.
 
 use itertools::Itertools;
 
-use crate::logic::{Lit, Machine};
+use crate::logic::{Latch, Lit, Machine, Trace};
 use crate::options::Budget;
-use crate::prove::leaning_patterns;
+use crate::prove::{Claim, Outcome, leaning_patterns, prove_always};
 
 const CYCLES: usize = 256;
 
-/// Frees each of the `candidates` that seeded runs show `wrong` to stay false without, the busiest
-/// first. None if there is no such latch.
-pub(super) fn localise(
-    machine: &Machine,
-    wrong: Lit,
-    candidates: &[Lit],
-    budget: &Budget,
-) -> Option<Machine> {
-    let changes = count_changes(machine, wrong)?;
+/// Whether `wrong` is proved never to be true with some of the `candidates` free. False says nothing.
+pub(super) fn prove(machine: &Machine, wrong: Lit, candidates: &[Lit], budget: &Budget) -> bool {
+    let mut freed = dispensable(machine, wrong, candidates, budget);
+    while !freed.is_empty() {
+        let smaller = without(machine, &freed);
+        let trace = match prove_always(&smaller, &[Claim::never(wrong)], budget) {
+            Outcome::Refuted(trace, _) => trace,
+            other => return other.is_proved(),
+        };
+        // The counter that is to stay free is the busiest, so it is put back last.
+        let is_needed = |&index: &usize| !goes_wrong(&smaller, wrong, &trace, freed[index]);
+        let needed = (0..freed.len()).rev().find(is_needed);
+        freed.remove(needed.unwrap_or(freed.len() - 1));
+    }
+    false
+}
+
+fn without(machine: &Machine, freed: &[Latch]) -> Machine {
+    let mut smaller = machine.clone();
+    smaller.latches.retain(|own| freed.iter().all(|other| other.current != own.current));
+    smaller.free.extend(freed.iter().map(|latch| latch.current));
+    smaller
+}
+
+/// The candidates without which seeded runs still show `wrong` to stay false, the busiest first.
+fn dispensable(machine: &Machine, wrong: Lit, candidates: &[Lit], budget: &Budget) -> Vec<Latch> {
+    let changes = count_changes(machine, wrong).unwrap_or_default();
     let latches =
         machine.latches.iter().zip(changes).filter(|(own, _)| candidates.contains(&own.current));
-    let mut smaller = machine.clone();
-    for (latch, _) in latches.sorted_by_key(|&(_, changes)| changes).rev() {
-        if budget.is_spent() {
-            break;
-        }
-        smaller.latches.retain(|own| own.current != latch.current);
-        smaller.free.push(latch.current);
-        if count_changes(&smaller, wrong).is_none() {
-            smaller.free.pop();
-            smaller.latches.push(*latch);
+    let mut freed = Vec::new();
+    for (&latch, _) in latches.sorted_by_key(|&(_, changes)| changes).rev() {
+        freed.push(latch);
+        if budget.is_spent() || count_changes(&without(machine, &freed), wrong).is_none() {
+            freed.pop();
         }
     }
-    (smaller.latches.len() < machine.latches.len()).then_some(smaller)
+    freed
+}
+
+/// Whether a trace still ends with `wrong` true if one of the free inputs is a latch again.
+fn goes_wrong(machine: &Machine, wrong: Lit, trace: &Trace, restored: Latch) -> bool {
+    let input = machine.free.iter().position(|&free| free == restored.current).expect("it is free");
+    let mut state = machine.latches.iter().map(|own| u64::from(own.initial)).collect_vec();
+    let (mut held, mut is_wrong) = (u64::from(restored.initial), false);
+    for cycle in trace {
+        let mut free = cycle.iter().map(|&level| u64::from(level)).collect_vec();
+        free[input] = held;
+        let words = machine.simulate(&free, &state);
+        is_wrong = wrong.word(&words) & 1 == 1;
+        held = restored.next.word(&words);
+        state = machine.latches.iter().map(|latch| latch.next.word(&words)).collect();
+    }
+    is_wrong
 }
 
 /// How often each latch changes in 64 runs. None if `wrong` is true in one.

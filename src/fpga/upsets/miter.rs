@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::containment::Taint;
 use super::layout::cone_of_influence;
 use super::lemmas;
-use super::localise::localise;
+use super::localise;
 use super::model::{Model, Timing};
 use super::mutant::{Mutant, Mutated};
 use super::network::{FlipFlop, Node, Signal};
@@ -93,16 +93,18 @@ impl<'a> Miter<'a> {
     pub fn prove_by_lemmas(&self, budget: &Budget) -> bool {
         let clocks = self.model.clocks.values().map(|clock| clock.current);
         let signals = self.model.values.iter().copied().chain(clocks).collect_vec();
-        lemmas::prove(&self.model.machine, self.wrong, &self.errors, &signals, budget)
+        // The same form says in which states a flip-flop of the design can be high at all.
+        let states = self.model.states.values().copied().sorted().dedup();
+        let with_states = self.errors.iter().copied().chain(states).collect_vec();
+        let is_proved =
+            |errors| lemmas::prove(&self.model.machine, self.wrong, errors, &signals, budget);
+        is_proved(&self.errors) || is_proved(&with_states)
     }
 
     /// By IC3, without the flip-flops that seem not to matter. False says nothing.
     pub fn prove_in_part(&self, budget: &Budget) -> bool {
         let states = self.model.states.values().copied().collect_vec();
-        let smaller = localise(&self.model.machine, self.wrong, &states, budget);
-        smaller.is_some_and(|machine| {
-            prove_always(&machine, &[Claim::never(self.wrong)], budget).is_proved()
-        })
+        localise::prove(&self.model.machine, self.wrong, &states, budget)
     }
 
     pub fn check(&self, budget: &Budget) -> Outcome<Run> {
@@ -179,7 +181,9 @@ impl<'a> Miter<'a> {
         }
         let unflipped = self.unflipped_next_states();
         for (signal, own, clock, current) in stored {
-            self.sample(&[own.data, own.enable, own.reset]);
+            let [data, enable, reset] =
+                [own.data, own.enable, own.reset].map(|pin| self.sampled(pin));
+            let own = &FlipFlop { data, enable, reset, ..*own };
             let upset =
                 self.model.next_state(own, clock, self.values[signal.index()], &self.values);
             let before = self.model.states.get(&signal).map_or(Lit::FALSE, |state| {
@@ -202,6 +206,13 @@ impl<'a> Miter<'a> {
                     self.model.machine.graph.mux(reading, may_be_high, !may_be_low);
             }
         }
+    }
+
+    /// A signal of its own for what one pin samples.
+    fn sampled(&mut self, pin: Signal) -> Signal {
+        self.sample(&[pin]);
+        self.values.push(self.values[pin.index()]);
+        Signal::at(self.values.len() - 1)
     }
 
     /// Whether a signal may be low, and whether it may be high, by three-valued simulation in which

@@ -65,11 +65,11 @@ fn triplicated(seed: u64) -> Network {
     network
 }
 
-/// Changes up to three nodes. Pins may move to any signal, the clock among them, or to a doubtful wire.
+/// Changes up to ten nodes. Pins may move to any signal, the clock among them, or to a doubtful wire.
 fn mutant(network: &Network, random: &mut Rng) -> Mutant {
     let (mut mutant, signals) = (Mutant::default(), network.signals().collect::<Vec<_>>());
     let mut edited: Vec<Signal> =
-        (0..random.usize(1..=3)).map(|_| pick(random, &signals[5..])).collect();
+        (0..random.usize(1..=10)).map(|_| pick(random, &signals[5..])).collect();
     edited.sort();
     edited.dedup();
     for signal in edited {
