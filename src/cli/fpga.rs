@@ -55,7 +55,7 @@ struct BitArgs {
     #[arg(long, value_name = "A,B,C")]
     copies: Vec<String>,
     /// How long to classify; the bits that are left are undecided
-    #[arg(long, value_name = "SECONDS", default_value = "240")]
+    #[arg(long, value_name = "SECONDS", default_value = "180")]
     upset_time: u32,
     /// Write the inputs that show this bit, such as 5,7,B2[14], to trace.csv
     #[arg(long, value_name = "BIT")]

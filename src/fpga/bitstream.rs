@@ -65,7 +65,7 @@ impl BitstreamOptions {
         self
     }
 
-    /// The bits that are still open after this long are undecided. It is four minutes by default.
+    /// The bits that are still open after this long are undecided. It is three minutes by default.
     pub fn upset_time(self, time: Duration) -> Self {
         Self { time, ..self }
     }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-pub(super) const UPSET_TIME: Duration = Duration::from_secs(240);
+pub(super) const UPSET_TIME: Duration = Duration::from_secs(180);
 
 /// How to build a bitstream.
 #[derive(Debug, Clone)]
@@ -52,7 +52,7 @@ impl FpgaOptions {
         Self { separate, ..self }
     }
 
-    /// The configuration bits that are still open after this long are undecided. It is four minutes by default.
+    /// The configuration bits that are still open after this long are undecided. It is three minutes by default.
     pub fn upset_time(self, upset_time: Duration) -> Self {
         Self { upset_time, ..self }
     }

@@ -9,7 +9,11 @@ use itertools::Itertools;
 
 use crate::logic::{Graph, Lit, Machine, Term};
 use crate::options::Budget;
-use crate::prove::{Answer, Invariant, Sat, around, prove_by_induction};
+use crate::prove::{Answer, Invariant, Sat, around, leaning_patterns, prove_by_induction};
+
+const SIMULATED_CYCLES: usize = 512;
+/// A solver is replaced after this many rounds, since it keeps the gates of every old lemma.
+const ROUNDS_OF_A_SOLVER: usize = 8;
 
 /// That `error` is true only while all of the `conditions` are.
 struct Lemma {
@@ -18,6 +22,14 @@ struct Lemma {
 }
 
 impl Lemma {
+    /// Drops the conditions that are false together with the error, in any of 64 states.
+    fn drop_broken(&mut self, lanes: u64, word: impl Fn(Lit) -> u64) {
+        let erring = lanes & word(self.error);
+        if erring != 0 {
+            self.conditions.retain(|&condition| erring & !word(condition) == 0);
+        }
+    }
+
     /// Whether it holds, where each literal of the machine is what `at` makes of it.
     fn holds(&self, graph: &mut Graph, at: impl Fn(Lit) -> Lit) -> Lit {
         if self.conditions.first() == Some(&Lit::FALSE) {
@@ -40,6 +52,7 @@ pub(super) fn prove(
     let conditions = conditions(machine, signals);
     let lemma = |&error: &Lit| Lemma { error, conditions: conditions.clone() };
     let mut lemmas = errors.iter().map(lemma).collect_vec();
+    simulate(machine, &mut lemmas);
     if !weaken(machine, wrong, &mut lemmas, budget) {
         return false;
     }
@@ -64,6 +77,19 @@ fn conditions(machine: &Machine, signals: &[Lit]) -> Vec<Lit> {
     of_state.flat_map(|node| [Lit::of(node), !Lit::of(node)]).collect()
 }
 
+/// Seeded runs drop most conditions, at far less cost than the solver would.
+fn simulate(machine: &Machine, lemmas: &mut [Lemma]) {
+    let mut state =
+        machine.latches.iter().map(|own| Lit::constant(own.initial).word(&[0])).collect_vec();
+    for cycle in 0..SIMULATED_CYCLES {
+        let words = machine.simulate(&leaning_patterns(machine.free.len(), cycle), &state);
+        for lemma in lemmas.iter_mut() {
+            lemma.drop_broken(!0, |lit| lit.word(&words));
+        }
+        state = machine.latches.iter().map(|latch| latch.next.word(&words)).collect();
+    }
+}
+
 /// Drops conditions until the lemmas are inductive. False if they then allow a wrong output.
 fn weaken(machine: &Machine, wrong: Lit, lemmas: &mut [Lemma], budget: &Budget) -> bool {
     let mut graph = machine.graph.clone();
@@ -72,8 +98,12 @@ fn weaken(machine: &Machine, wrong: Lit, lemmas: &mut [Lemma], budget: &Budget) 
         next_state[graph.input_position(latch.current)] = latch.next;
     }
     let next = graph.import(&machine.graph, &next_state);
-    let mut sat = Sat::plain(budget);
+    let (mut sat, size) = (Sat::plain(budget), graph.terms().len());
     for round in (0..).take_while(|_| !budget.is_spent()) {
+        if round % ROUNDS_OF_A_SOLVER == 0 {
+            graph.truncate(size);
+            sat = Sat::plain(budget);
+        }
         let before = lemmas.iter().map(|lemma| lemma.holds(&mut graph, |lit| lit)).collect_vec();
         let after =
             lemmas.iter().map(|own| own.holds(&mut graph, |lit| lit.mapped(&next))).collect_vec();
@@ -89,9 +119,8 @@ fn weaken(machine: &Machine, wrong: Lit, lemmas: &mut [Lemma], budget: &Budget) 
         if lanes & wrong.word(&words) != 0 {
             return false;
         }
-        for Lemma { error, conditions } in lemmas.iter_mut() {
-            let erring = lanes & error.mapped(&next).word(&words);
-            conditions.retain(|condition| erring & !condition.mapped(&next).word(&words) == 0);
+        for lemma in lemmas.iter_mut() {
+            lemma.drop_broken(lanes, |lit| lit.mapped(&next).word(&words));
         }
     }
     false
