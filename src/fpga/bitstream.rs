@@ -121,7 +121,7 @@ pub fn classify_bitstream(
 impl fmt::Display for BitstreamUpsets {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let BitstreamUpsets { verdict, bitstream, configuration, grounds } = self;
-        let is_held_back = *verdict == Verdict::Undecided && configuration.counts.undecided == 0;
+        let is_held_back = *verdict == Verdict::Undecided && configuration.open_bits() == 0;
         let objection = grounds.objection(is_held_back);
         write!(f, "{}\n{configuration}{objection}verdict: {verdict}", bitstream.display())
     }

@@ -42,7 +42,7 @@ struct Attempt {
 
 impl Attempt {
     fn risk(&self) -> usize {
-        self.upsets.counts.critical() + self.upsets.counts.undecided
+        self.upsets.counts.critical() + self.upsets.open_bits()
     }
 
     /// A bit in the only copy of something is there in every placement.
@@ -110,10 +110,9 @@ impl Separator<'_> {
 }
 
 fn note(best: &Attempt, attempts: u64) -> String {
-    let counts = best.upsets.counts;
-    let result = match (counts.critical(), counts.undecided) {
+    let result = match (best.upsets.counts.critical(), best.upsets.open_bits()) {
         (0, 0) => "no single bit that is modelled defeats the vote".to_owned(),
-        (0, _) => "no bit is known to defeat the vote, but some are undecided".to_owned(),
+        (0, _) => "no bit is known to defeat the vote, but some are not proved harmless".to_owned(),
         (remaining, _) if best.may_improve() => format!("{remaining} bits still defeat the vote"),
         (remaining, _) => {
             format!("{remaining} bits still defeat the vote, for reasons that no placement removes")

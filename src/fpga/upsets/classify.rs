@@ -89,14 +89,17 @@ impl<'a> Classifier<'a> {
             tiles.push(summary);
         }
         let grounds = self.grounds(counts);
-        let verdict = match counts {
-            _ if counts.critical() > 0 => Verdict::Fail,
-            BitCounts { undecided: 0, .. } => Verdict::Pass.resting_on(&grounds, options),
-            _ => Verdict::Undecided,
+        let is_unmodelled = |group: &&Group| matches!(group, Group::Mutant(index) if matches!(decided[*index], Finding::Unmodelled));
+        let unmodelled_in_use = groups.iter().filter(is_unmodelled).count();
+        let verdict = match (counts.critical(), counts.undecided + unmodelled_in_use) {
+            (0, 0) => Verdict::Pass.resting_on(&grounds, options),
+            (0, _) => Verdict::Undecided,
+            _ => Verdict::Fail,
         };
         ConfigurationUpsets {
             verdict,
             counts,
+            unmodelled_in_use,
             findings,
             masked,
             tiles,
@@ -214,6 +217,11 @@ impl<'a> Classifier<'a> {
         if self.reference.network.nodes.iter().any(|node| matches!(node, Node::FlipFlop(_))) {
             let timing = "no upset makes a path too slow, skews a clock, or makes logic glitch that stays right";
             grounds.assume(Assumption::given(AssumptionKind::Clock, timing));
+        }
+        for name in &self.reference.network.generated {
+            let text =
+                format!("`{name}`, from a PLL or an oscillator, runs like a clock from outside");
+            grounds.assume(Assumption::inferred(AssumptionKind::Clock, text).about([name]));
         }
         let pins = "an upset at one pin disturbs no other, and pins that the design does not use do not matter";
         grounds.assume(Assumption::given(AssumptionKind::Scope, pins));

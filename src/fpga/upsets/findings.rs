@@ -235,11 +235,14 @@ pub(super) struct TracedInput {
 #[non_exhaustive]
 #[must_use]
 pub struct ConfigurationUpsets {
-    /// A failure if any bit is harmful or electrical, and a pass if none is undecided either.
+    /// A failure if any bit is harmful or electrical, and a pass if none is undecided or
+    /// [unmodelled and in use](Self::unmodelled_in_use) either.
     pub verdict: Verdict,
     /// How many bits are in each class.
     #[serde(flatten)]
     pub counts: BitCounts,
+    /// How many of the unmodelled bits change the design's own logic or wires, as on the way to a block RAM.
+    pub unmodelled_in_use: usize,
     /// Every bit that is not harmless. The JSON has only the harmful and the electrical ones.
     #[serde(serialize_with = "only_critical")]
     pub findings: Vec<BitFinding>,
@@ -306,11 +309,20 @@ impl ConfigurationUpsets {
         writer.flush()
     }
 
+    /// How many bits may defeat the vote, for all that is known, though no run shows it.
+    pub(crate) fn open_bits(&self) -> usize {
+        self.counts.undecided + self.unmodelled_in_use
+    }
+
     /// The counts, as a sentence.
     pub(crate) fn summary(&self) -> String {
         let BitCounts { bits, harmless, harmful, electrical, unmodelled, undecided } = self.counts;
+        let in_use = match self.unmodelled_in_use {
+            0 => String::new(),
+            count => format!(" Of the unmodelled, {count} change the design's own logic or wires."),
+        };
         format!(
-            "Of {bits} configuration bits, {harmless} are proved harmless, {harmful} are harmful, {electrical} electrical, {unmodelled} unmodelled and {undecided} undecided."
+            "Of {bits} configuration bits, {harmless} are proved harmless, {harmful} are harmful, {electrical} electrical, {unmodelled} unmodelled and {undecided} undecided.{in_use}"
         )
     }
 

@@ -182,6 +182,8 @@ pub(super) struct Network {
     /// For each node, its logic cell if it is in one.
     pub slots: Vec<Option<Slot>>,
     pub inputs: Vec<Port>,
+    /// The names of the inputs that the chip makes itself.
+    pub generated: Vec<String>,
     pub outputs: Vec<Port>,
     /// What blocks that are not modelled are given.
     pub block_inputs: Vec<Signal>,

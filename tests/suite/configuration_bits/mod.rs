@@ -172,7 +172,7 @@ fn anyones_bitstream_is_classified() {
 }
 
 #[test]
-fn what_leads_into_a_block_ram_is_unmodelled() {
+fn what_leads_into_a_block_ram_is_unmodelled_and_is_no_pass() {
     needs!("yosys", "nextpnr-ice40", "icepack");
     let ram = "module top(input clk, write, d, output reg q);
   reg [9:0] at = 0;
@@ -180,7 +180,10 @@ fn what_leads_into_a_block_ram_is_unmodelled() {
   always @(posedge clk) begin at <= at + 1; if (write) words[at] <= d; else q <= words[at]; end
 endmodule";
     let folder = routed(ram, "set_io clk 21\nset_io write 112\nset_io d 113\nset_io q 114\n");
-    folder.outvote("fpga top.asc --pins top.pcf --upsets -o out").exits(1);
+    folder
+        .outvote("fpga top.asc --pins top.pcf --upsets -o out")
+        .exits(3)
+        .prints("design's own logic");
     let list = folder.read("out/configuration.csv");
     for pin in ["ram/WADDR_0 takes nothing", "ram/RCLK takes nothing"] {
         assert!(list.contains(&format!(",unmodelled,{pin}")), "{pin}");

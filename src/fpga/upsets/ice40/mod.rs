@@ -3,6 +3,7 @@
 mod database;
 mod device;
 mod image;
+mod pads;
 mod pin_file;
 mod tracer;
 
@@ -137,6 +138,9 @@ impl Ice40 {
             };
             if matches!(site, Site::Outside(_) | Site::Generator(_)) {
                 self.network.inputs.push(Port { name: name.clone(), signal: Signal::at(index) });
+            }
+            if matches!(site, Site::Generator(_)) {
+                self.network.generated.push(name.clone());
             }
             self.network.names.push(name);
             self.network.slots.push(slot);
