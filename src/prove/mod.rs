@@ -1,17 +1,24 @@
 //! Decides whether literals of a graph are equal on every input. It knows nothing of netlists.
 
+mod batch;
 mod bdd;
+mod candidates;
+mod circuit_sat;
 mod claim;
 mod count;
 mod goal;
 mod groups;
 mod justify;
+#[cfg(test)]
+mod median_tests;
 mod portfolio;
 mod sample;
 mod sat;
 mod sat_engine;
+mod selection;
 mod sequential;
 mod slices;
+mod sorting;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -21,9 +28,12 @@ pub(crate) use claim::{Claim, Evidence, Outcome};
 pub(crate) use justify::Justifier;
 pub(crate) use sample::{around, lane, leaning_patterns, patterns};
 pub(crate) use sat::{Answer, Sat};
+pub(crate) use selection::prove_selection;
 pub(crate) use sequential::{
-    Cube, Invariant, Reach, equal_latches, prove_always, prove_by_induction, reach, refute_early,
+    Cube, Invariant, Reach, equal_latches, prove_always, prove_always_alike, prove_by_induction,
+    reach, refute_early,
 };
+pub(crate) use sorting::prove_sorting;
 pub(crate) use window::Windows;
 
 use crate::logic::{Graph, Lit};
