@@ -1,6 +1,6 @@
 //! Gives each mutant its class, going from the cheapest argument to the dearest.
 //!
-//! Containment proves most mutants harmless. Seeded runs and the model checker then take turns on
+//! Containment proves most mutants harmless. Seeded runs and proofs on a miter then take turns on
 //! the others, each time with more patience. Only a replay makes a mutant harmful or electrical.
 
 use std::time::Duration;
@@ -176,7 +176,7 @@ impl Inquiry<'_> {
             true => Finding::Unmodelled,
             false => Finding::Harmless,
         };
-        let miter = Miter::new(reference, mutant);
+        let miter = Miter::new(reference, mutant, self.budget);
         if !suspect.is_beyond_proof && miter.prove_by_lemmas(&patience()) {
             return (suspect, Some(proved()));
         }

@@ -49,16 +49,35 @@ pub(super) fn prove(
     signals: &[Lit],
     budget: &Budget,
 ) -> bool {
+    let Some(lemmas) = inductive_lemmas(machine, wrong, errors, signals, budget) else {
+        return false;
+    };
+    let mut machine = machine.clone();
+    let lemmas = lemmas.iter().map(|lemma| lemma.holds(&mut machine.graph, |lit| lit)).collect();
+    prove_by_induction(&machine, &[wrong], &Invariant { lemmas, ..Invariant::default() }, budget)
+}
+
+/// Literals that are never true, by lemmas of the same form about when each latch can be high at all.
+/// They are meant as further errors for [`prove`], which does not trust them.
+pub(super) fn unreachable(machine: &mut Machine, signals: &[Lit], budget: &Budget) -> Vec<Lit> {
+    let latches = machine.latches.iter().map(|latch| latch.current).collect_vec();
+    let lemmas =
+        inductive_lemmas(machine, Lit::FALSE, &latches, signals, budget).unwrap_or_default();
+    lemmas.iter().map(|lemma| !lemma.holds(&mut machine.graph, |lit| lit)).collect()
+}
+
+fn inductive_lemmas(
+    machine: &Machine,
+    wrong: Lit,
+    errors: &[Lit],
+    signals: &[Lit],
+    budget: &Budget,
+) -> Option<Vec<Lemma>> {
     let conditions = conditions(machine, signals);
     let lemma = |&error: &Lit| Lemma { error, conditions: conditions.clone() };
     let mut lemmas = errors.iter().map(lemma).collect_vec();
     simulate(machine, &mut lemmas);
-    if !weaken(machine, wrong, &mut lemmas, budget) {
-        return false;
-    }
-    let mut machine = machine.clone();
-    let lemmas = lemmas.iter().map(|lemma| lemma.holds(&mut machine.graph, |lit| lit)).collect();
-    prove_by_induction(&machine, &[wrong], &Invariant { lemmas, ..Invariant::default() }, budget)
+    weaken(machine, wrong, &mut lemmas, budget).then_some(lemmas)
 }
 
 /// Each in both senses. The first is false, which says that there is no error at all.
@@ -79,14 +98,13 @@ fn conditions(machine: &Machine, signals: &[Lit]) -> Vec<Lit> {
 
 /// Seeded runs drop most conditions, at far less cost than the solver would.
 fn simulate(machine: &Machine, lemmas: &mut [Lemma]) {
-    let mut state =
-        machine.latches.iter().map(|own| Lit::constant(own.initial).word(&[0])).collect_vec();
+    let mut state = machine.initial_words();
     for cycle in 0..SIMULATED_CYCLES {
         let words = machine.simulate(&leaning_patterns(machine.free.len(), cycle), &state);
         for lemma in lemmas.iter_mut() {
             lemma.drop_broken(!0, |lit| lit.word(&words));
         }
-        state = machine.latches.iter().map(|latch| latch.next.word(&words)).collect();
+        state = machine.next_words(&words);
     }
 }
 

@@ -63,15 +63,14 @@ fn goes_wrong(machine: &Machine, wrong: Lit, trace: &Trace, restored: Latch) -> 
         let words = machine.simulate(&free, &state);
         is_wrong = wrong.word(&words) & 1 == 1;
         held = restored.next.word(&words);
-        state = machine.latches.iter().map(|latch| latch.next.word(&words)).collect();
+        state = machine.next_words(&words);
     }
     is_wrong
 }
 
 /// How often each latch changes in 64 runs. None if `wrong` is true in one.
 fn count_changes(machine: &Machine, wrong: Lit) -> Option<Vec<u32>> {
-    let mut state =
-        machine.latches.iter().map(|own| Lit::constant(own.initial).word(&[0])).collect_vec();
+    let mut state = machine.initial_words();
     let mut changes = vec![0; state.len()];
     for cycle in 0..CYCLES {
         let words = machine.simulate(&leaning_patterns(machine.free.len(), cycle), &state);

@@ -48,7 +48,7 @@ pub(super) struct Miter<'a> {
 }
 
 impl<'a> Miter<'a> {
-    pub fn new(reference: &'a Reference<'a>, mutant: &'a Mutant) -> Self {
+    pub fn new(reference: &'a Reference<'a>, mutant: &'a Mutant, budget: &Budget) -> Self {
         let (mutated, surroundings) = (reference.with(mutant), &reference.surroundings);
         let taint = Taint::spread(reference, mutant);
         let watched = surroundings.watches.iter().flat_map(|watch| watch.members.clone());
@@ -60,7 +60,7 @@ impl<'a> Miter<'a> {
         let copied = copied.sorted_by_key(|&own| !matches!(mutated.node(own), Node::FlipFlop(_)));
         let order = mutated.order(copied, |own| !is_copied(own)).expect("its loops are cut");
 
-        let mut model = reference.model(timing(reference, mutated, &order)).clone();
+        let mut model = reference.model(timing(reference, mutated, &order), budget).clone();
         let (was_flipped, flips) = (model.machine.graph.add_input(), model.free());
         let is_flipped = model.machine.graph.or(was_flipped, flips);
         model.machine.latches.push(Latch {
@@ -93,12 +93,8 @@ impl<'a> Miter<'a> {
     pub fn prove_by_lemmas(&self, budget: &Budget) -> bool {
         let clocks = self.model.clocks.values().map(|clock| clock.current);
         let signals = self.model.values.iter().copied().chain(clocks).collect_vec();
-        // The same form says in which states a flip-flop of the design can be high at all.
-        let states = self.model.states.values().copied().sorted().dedup();
-        let with_states = self.errors.iter().copied().chain(states).collect_vec();
-        let is_proved =
-            |errors| lemmas::prove(&self.model.machine, self.wrong, errors, &signals, budget);
-        is_proved(&self.errors) || is_proved(&with_states)
+        let errors = [&self.errors[..], &self.model.unreachable].concat();
+        lemmas::prove(&self.model.machine, self.wrong, &errors, &signals, budget)
     }
 
     /// By IC3, without the flip-flops that seem not to matter. False says nothing.
@@ -144,7 +140,7 @@ impl<'a> Miter<'a> {
                     return found;
                 }
             }
-            state = machine.latches.iter().map(|latch| latch.next.word(&words)).collect();
+            state = machine.next_words(&words);
         }
         None
     }
@@ -338,7 +334,7 @@ impl<'a> Miter<'a> {
                 flip.get_or_insert(steps.len());
             }
             steps.push(step(false));
-            state = machine.latches.iter().map(|latch| latch.next.word(&words)).collect();
+            state = machine.next_words(&words);
         }
         Run { steps: steps.len(), inputs: Inputs::Listed(steps), flip }
     }

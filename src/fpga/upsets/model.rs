@@ -12,6 +12,7 @@ use super::mutant::{Mutant, Mutated};
 use super::network::{FlipFlop, Lut, Network, Node, Signal};
 use super::surroundings::{CleanClock, Drive, Surroundings};
 use crate::logic::{Graph, Latch, Lit, Machine};
+use crate::netlist::TruthTable;
 
 /// What one cycle of the machine is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,6 +59,8 @@ pub(super) struct Model {
     pub variables: Vec<Lit>,
     /// In steps, the level of each clock variable.
     pub clocks: FxHashMap<usize, Latch>,
+    /// Literals of the state that are thought never to be true.
+    pub unreachable: Vec<Lit>,
 }
 
 impl Model {
@@ -120,6 +123,7 @@ impl Model {
             states: FxHashMap::default(),
             variables,
             clocks,
+            unreachable: Vec::new(),
         }
     }
 
@@ -181,7 +185,10 @@ impl Model {
 fn look_up(graph: &mut Graph, lut: &Lut, values: &[Lit]) -> Lit {
     let pins = lut.inputs.iter().map(|pin| values[pin.index()]).collect_vec();
     let address = distinct_nodes(&pins);
-    graph.lookup(&address, 0, &|row| Lit::constant(lut.row(row_of(&pins, &address, row))))
+    graph.table(
+        &address,
+        TruthTable::from_fn(address.len(), |row| lut.row(row_of(&pins, &address, row))),
+    )
 }
 
 /// The nodes behind some literals, without the constant.

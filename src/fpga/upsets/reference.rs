@@ -4,12 +4,14 @@
 //! all that is known of replicas and voters here: no name is trusted.
 
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::{Layout, cone_of_influence};
-use super::model::{Model, Timing, Twin};
+use super::lemmas;
+use super::model::{Model, Timing, Twin, distinct_nodes};
 use super::mutant::{Mutant, Mutated};
 use super::network::{Network, Node, Port, Signal};
 use super::surroundings::{PinRoles, Surroundings};
@@ -22,6 +24,8 @@ const SIGNATURE_ROUNDS: usize = 16;
 const SWEEP_CONFLICTS: u64 = 500;
 /// How many signals with its signature each is compared with.
 const SWEEP_CANDIDATES: usize = 3;
+/// For finding the states that the design never reaches.
+const STUDY_TIME: Duration = Duration::from_secs(10);
 
 pub(super) struct Reference<'a> {
     pub network: &'a Network,
@@ -34,8 +38,9 @@ pub(super) struct Reference<'a> {
     /// Whether a watched output depends on a value that is unknown even without an upset.
     pub has_unknowns: bool,
     twins: FxHashMap<Signal, Twin>,
-    model: Model,
-    in_steps: OnceLock<Model>,
+    timing: Timing,
+    /// For miters, in cycles and in steps.
+    studied: [OnceLock<Model>; 2],
 }
 
 impl<'a> Reference<'a> {
@@ -59,7 +64,6 @@ impl<'a> Reference<'a> {
             _ => false,
         };
         let has_unknowns = network.signals().any(|own| is_live[own.index()] && is_unknown(own));
-        let in_steps = OnceLock::new();
         Ok(Self {
             network,
             layout,
@@ -68,8 +72,8 @@ impl<'a> Reference<'a> {
             is_live,
             has_unknowns,
             twins,
-            model,
-            in_steps,
+            timing,
+            studied: Default::default(),
         })
     }
 
@@ -77,14 +81,33 @@ impl<'a> Reference<'a> {
         Mutated { network: self.network, mutant }
     }
 
-    /// With `timing` or a finer one, and with one latch for all flip-flops that are copies.
-    pub fn model(&self, timing: Timing) -> &Model {
-        if timing == Timing::Cycles || self.model.timing == Timing::Steps {
-            return &self.model;
-        }
-        self.in_steps.get_or_init(|| {
-            Model::new(self.network, &self.layout, &self.surroundings, timing, &self.twins)
+    /// With `timing` or a finer one, one latch for all flip-flops that are copies, and some of the
+    /// states that it never reaches.
+    pub fn model(&self, timing: Timing, budget: &Budget) -> &Model {
+        let timing = if self.timing == Timing::Steps { Timing::Steps } else { timing };
+        self.studied[timing as usize].get_or_init(|| {
+            let mut model =
+                Model::new(self.network, &self.layout, &self.surroundings, timing, &self.twins);
+            let signals = [self.decoded_states(&mut model), model.values.clone()].concat();
+            model.unreachable =
+                lemmas::unreachable(&mut model.machine, &signals, &budget.share(STUDY_TIME));
+            model
         })
+    }
+
+    /// Each value of the flip-flops that a LUT reads alone. Those are often the states of a controller.
+    fn decoded_states(&self, model: &mut Model) -> Vec<Lit> {
+        let states: FxHashSet<Lit> = model.states.values().copied().collect();
+        let mut decoded = Vec::new();
+        for node in &self.network.nodes {
+            let word = distinct_nodes(
+                &node.pins().iter().map(|pin| model.values[pin.index()]).collect_vec(),
+            );
+            if matches!(node, Node::Lut(_)) && word.iter().all(|bit| states.contains(bit)) {
+                decoded.extend(model.machine.graph.decoded(&word, 1 << word.len()));
+            }
+        }
+        decoded
     }
 }
 

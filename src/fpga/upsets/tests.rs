@@ -117,7 +117,7 @@ fn no_proof_holds_of_a_mutant_that_a_run_shows() {
         for _ in 0..30 {
             let mutant =
                 mutant(&network, &mut random).with_loops_cut(&network, &reference.layout.ranks);
-            let miter = Miter::new(&reference, &mutant);
+            let miter = Miter::new(&reference, &mutant, &budget);
             let is_proved = [
                 Taint::spread(&reference, &mutant).reach() == Reach::Contained,
                 miter.prove_by_lemmas(&budget),
