@@ -65,8 +65,8 @@ pub fn bits(bench: &Bench) {
             started.elapsed().as_secs_f64()
         );
     }
-    compare(bench, "beacon", &Pins::of_beacon(), 240);
-    compare(bench, "counter-apart", &Pins::of_counter(&[21, 78, 79]), 120);
+    compare(bench, "beacon", &Pins::of_beacon(), 190);
+    compare(bench, "counter-apart", &Pins::of_counter(&[21, 78, 79]), 190);
 }
 
 fn compare(bench: &Bench, folder: &str, pins: &Pins, count: usize) {

@@ -56,7 +56,7 @@ impl Pins {
 }
 
 /// What the peer makes of a bit, compared with its class.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Opinion {
     Agrees,
     /// The class makes no claim that one simulation could deny.
