@@ -9,6 +9,8 @@ mod harness;
 mod medians;
 mod memory;
 mod models;
+#[path = "../../tests/suite/configuration_bits/peer.rs"]
+mod peer;
 mod processors;
 mod proofs;
 mod race;
@@ -37,6 +39,7 @@ fn main() {
         ("memory", memory::run),
         ("models", models::run),
         ("fpga", fpga::run),
+        ("bits", fpga::bits),
     ];
     for (name, run) in sections {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {

@@ -7,6 +7,8 @@ mod bridge;
 mod cases;
 mod cells;
 mod command_line;
+#[cfg(unix)]
+mod configuration_bits;
 mod corpus;
 mod designs;
 mod emitted_hdl;
