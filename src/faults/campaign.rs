@@ -1,6 +1,7 @@
 //! A fault analysis: its settings, and what can be asked of it.
 
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -8,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::checkpoint::{self, Checkpoint};
 use super::environment::Environment;
 use super::finding::{Finding, Listener};
-use super::investigate::Investigation;
+use super::investigate::{Investigation, SIDE_QUESTION};
 use super::judge::Judge;
 use super::list::{FaultSet, Sites};
 use super::premises::{self, WeighedJudge};
@@ -104,15 +105,16 @@ impl Campaign {
         let (environment, judge) = (roles.environment(&netlist), roles.judge(&netlist)?);
 
         let mut grounds = netlist.grounds().clone();
-        let inferred = [
+        let of_the_model = [
             zero_start(&[&netlist]),
             glitch_free_resets(&netlist),
+            premises::steady_resets(&netlist),
             running_clocks::assumption(&netlist, options),
         ]
         .into_iter()
         .flatten();
         for assumption in
-            premises::given(options, &roles.flags, &environment).into_iter().chain(inferred)
+            premises::given(options, &roles.flags, &environment).into_iter().chain(of_the_model)
         {
             grounds.assume(assumption);
         }
@@ -174,11 +176,14 @@ impl Campaign {
         let resumed = checkpoint.as_ref().map_or(0, Checkpoint::count);
         let saved = |number: usize| checkpoint.as_ref()?.result(number);
         let mut open = numbers.clone();
-        open.retain(|&own| {
-            class_of(&all[own]).is_none() && !saved(own).is_some_and(|own| is_final(&own))
-        });
+        open.retain(|&own| class_of(&all[own]).is_none() && saved(own).is_none());
+        let mut unfollowed = numbers.iter().filter_map(|&own| saved(own)).collect_vec();
+        unfollowed.retain(|result| result.latent.is_none());
         let mut found =
             self.results(&setup, &all, &open, checkpoint.as_ref(), &budget)?.into_iter().peekable();
+        if let Some(checkpoint) = &checkpoint {
+            self.follow_up(&setup, &all, unfollowed, checkpoint, &budget)?;
+        }
         let mut results = Vec::new();
         for number in numbers {
             let result = found.next_if(|own| own.number == number);
@@ -219,6 +224,51 @@ impl Campaign {
         let names = all.iter().map(|set| setup.sites.name(set)).collect_vec();
         let campaign = checkpoint::fingerprint(&self.netlist, &self.options, &names);
         Checkpoint::open(file, campaign, &names).map(Some)
+    }
+
+    /// Asks whether the faults are latent of which an earlier run has found only the class.
+    fn follow_up(
+        &self,
+        setup: &Setup,
+        all: &[FaultSet],
+        results: Vec<FaultResult>,
+        checkpoint: &Checkpoint,
+        budget: &Budget,
+    ) -> Result<()> {
+        if self.options.simulate_only || !self.netlist.memories().is_empty() {
+            return Ok(());
+        }
+        let (silent, others) = results.into_iter().partition(|own| own.class == FaultClass::Silent);
+        for (results, patience) in [(others, Duration::MAX), (silent, SIDE_QUESTION)] {
+            let results: Vec<FaultResult> = results;
+            if results.is_empty() {
+                continue;
+            }
+            let (sets, budget) = (
+                results.iter().map(|own| &all[own.number]).collect_vec(),
+                &budget.limited(patience),
+            );
+            let latencies = if self.netlist.clock_nets().is_empty() {
+                Investigation { setup, options: &self.options, stimulus: None }
+                    .latencies(&sets, budget)
+            } else {
+                let mut findings = vec![Finding::default(); sets.len()];
+                running_clocks::follow_upsets(
+                    &self.netlist,
+                    &self.roles,
+                    &self.options,
+                    &sets,
+                    &mut findings,
+                    budget,
+                )?;
+                findings.iter().map(|finding| finding.is_latent).collect()
+            };
+            for (result, latent) in results.into_iter().zip(latencies) {
+                checkpoint.enter(FaultResult { latent, ..result });
+            }
+            checkpoint.save()?;
+        }
+        Ok(())
     }
 
     /// Investigates the sets with these numbers.
@@ -468,11 +518,6 @@ impl Campaign {
                 .map(|witness| witness.run.strike),
         }
     }
-}
-
-/// Whether a further run has nothing to add. Whether a silent fault is latent is not worth one.
-fn is_final(result: &FaultResult) -> bool {
-    result.latent.is_some() || result.class == FaultClass::Silent
 }
 
 fn output_signals(netlist: &Netlist, list: &str) -> Result<Vec<Signal>> {

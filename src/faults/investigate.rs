@@ -29,7 +29,7 @@ use crate::options::Budget;
 const PATIENCE: [Duration; 3] =
     [Duration::from_millis(300), Duration::from_secs(10), Duration::MAX];
 /// Whether a fault that shows at the outputs is also latent gets no more than this in all.
-const SIDE_QUESTION: Duration = Duration::from_secs(5);
+pub(super) const SIDE_QUESTION: Duration = Duration::from_secs(5);
 /// Single upsets go by turns to the provers and to a hunt. The first turn is this long, and whichever
 /// has decided faster gets so many times the other's.
 const FIRST_TURN: Duration = Duration::from_millis(300);
@@ -97,6 +97,9 @@ impl Investigation<'_> {
         for finding in &mut docket.findings {
             finding.is_settled = true;
         }
+        if self.is_hunted() {
+            self.find_standing_upsets(&mut docket, budget);
+        }
         let examiner =
             Examiner { prover: &|| prover.clone(), follows_upsets: self.follows_upsets() };
         for patience in [PATIENCE[0], PATIENCE[1]] {
@@ -111,7 +114,7 @@ impl Investigation<'_> {
         let examiner =
             Examiner { prover: &|| prover.clone(), follows_upsets: self.follows_upsets() };
         let FaultOptions { model, simulate_only, .. } = *self.options;
-        let is_hunted = model == FaultModel::Upset && self.options.order == 1;
+        let is_hunted = self.is_hunted();
         if self.setup.netlist.has_state() && !simulate_only {
             // Simulation needs time too.
             let waste = if is_hunted { FIRST_TURN } else { Duration::MAX };
@@ -278,6 +281,10 @@ impl Investigation<'_> {
             });
         }
         findings
+    }
+
+    fn is_hunted(&self) -> bool {
+        self.options.model == FaultModel::Upset && self.options.order == 1
     }
 
     fn follows_upsets(&self) -> bool {

@@ -15,7 +15,7 @@ use crate::netlist::Netlist;
 use crate::netlist::draft::Roms;
 use crate::options::Budget;
 use crate::prove::{Claim, Outcome, prove_always};
-use crate::verify::{Reset, Signal};
+use crate::verify::{Reset, Signal, asynchronous_inputs};
 
 /// The most that goes into each question about a flag. Without an answer, the flag is not trusted.
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -96,6 +96,15 @@ pub(super) fn refuse_replicas_as_copies(replicas: &[Signal], copies: &[Vec<Signa
             .with_help("a voter's replicas are equal already, unless `--wrong` says otherwise")),
         None => Ok(()),
     }
+}
+
+/// A pulse between two edges would reset only the asynchronous flip-flops. No whole cycle does that,
+/// so it could lead to states in which a masked fault is not.
+pub(super) fn steady_resets(netlist: &Netlist) -> Option<Assumption> {
+    let ports = asynchronous_inputs(netlist);
+    let text = format!("the reset changes only at clock edges: {}", list(&ports));
+    let is_assumed = !ports.is_empty() && !netlist.runs_in_steps();
+    is_assumed.then(|| Assumption::given(AssumptionKind::Clock, text).about(ports))
 }
 
 /// What the user said of the outputs, and of the faults to leave out.

@@ -30,7 +30,8 @@ pub use protected::check_code;
 pub use report::{Counterexample, PortValues, Property, Report, Verdict, XMasking};
 pub(crate) use signal::Signal;
 pub(crate) use start::{
-    Reset, glitch_free_resets, register_names, without_initial_value, zero_start,
+    Reset, asynchronous_inputs, glitch_free_resets, register_names, without_initial_value,
+    zero_start,
 };
 pub(crate) use subject::as_cell;
 pub use table::{TableFormat, TruthTable};

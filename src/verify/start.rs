@@ -139,6 +139,15 @@ pub(crate) fn glitch_free_resets(netlist: &Netlist) -> Option<Assumption> {
     (!names.is_empty()).then(|| Assumption::inferred(AssumptionKind::Clock, text))
 }
 
+/// The input ports that reach an asynchronous reset pin without a clock edge.
+pub(crate) fn asynchronous_inputs(netlist: &Netlist) -> Vec<&str> {
+    let resets = netlist.flip_flops().filter_map(|(_, flip_flop)| flip_flop.async_reset());
+    let cone = netlist.same_cycle_cone(resets.map(|reset| reset.control.signal));
+    let ports = netlist.inputs().iter();
+    let ports = ports.filter(|port| port.nets().iter().any(|&net| cone.has(net)));
+    ports.map(|port| port.name()).collect()
+}
+
 /// Buffers and inverters do not, and a LUT with its other pins tied is one of those.
 fn can_glitch(netlist: &Netlist, mut net: Net) -> bool {
     while let Node::Gate(gate) = netlist.node(net) {

@@ -49,7 +49,8 @@ fn every_upset_of_a_processor_is_decided() {
     needs!("yosys");
     let Some(designs) = real_designs(false) else { return };
     let source = designs.join("pythondata_cpu_picorv32/verilog/picorv32.v");
-    let command = format!("faults {} --top picorv32 --model upset --json", source.display());
+    let command =
+        format!("faults {} --top picorv32 --model upset --timeout 240 --json", source.display());
     let report = Folder::new().outvote(&command).exits(0).json();
     assert_eq!(report["undecided"], 0);
     // The instruction set has x0 read as zero, and every other register and counter as it is.
@@ -146,4 +147,28 @@ fn only_critical_is_refused_where_a_box_could_hide_harm() {
     folder
         .outvote("harden m.v --top m --only-critical -o tmr.v")
         .refuses(&["a box reaches no output"]);
+}
+
+#[test]
+fn a_later_run_finds_out_whether_saved_upsets_are_latent() {
+    let folder = Folder::with("c.bench", "INPUT(d)\nOUTPUT(q)\np = DFF(d)\nq = DFF(p)\n");
+    let command = "faults c.bench --model upset --resume p.json --deny latent";
+    folder.outvote(&format!("{command} --simulate-only")).exits(3).prints("2 more may be");
+    folder.outvote(command).exits(0);
+}
+
+#[test]
+fn a_class_that_a_short_reset_pulse_could_change_says_so() {
+    needs!("yosys");
+    // Only a pulse between two edges makes `p` high while `r` and `rst` are low.
+    let source = "module m (input clk, rst, d, output y);\n  reg e = 0, f = 0, p = 0, r = 0;\n\
+        always @(posedge clk) e <= d;\n  always @(posedge clk) begin f <= d; r <= rst; end\n\
+        always @(posedge clk or posedge rst) if (rst) p <= 1; else p <= 0;\n\
+        assign y = (e ^ f) & p & ~r & ~rst;\nendmodule\n";
+    let (folder, assumed) =
+        (Folder::with("m.v", source), "the reset changes only at clock edges: `rst`");
+    folder.outvote("faults m.v --model upset").exits(0).prints(assumed);
+    folder.outvote("harden m.v --only-critical -o tmr.v").exits(0).prints(assumed);
+    folder.write("m.v", source.replace(" or posedge rst", ""));
+    assert!(!folder.outvote("faults m.v --model upset").exits(0).output.contains(assumed));
 }

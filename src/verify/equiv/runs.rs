@@ -85,7 +85,8 @@ pub(super) fn from_reset(miter: &Miter, resets: &[Reset; 2], budget: &Budget) ->
 fn compare(miter: &Miter, runs: &Runs, budget: &Budget) -> Comparison {
     let mut assumptions =
         miter.netlists.into_iter().filter_map(start::glitch_free_resets).collect_vec();
-    let ports = miter.netlists.into_iter().flat_map(asynchronous_inputs).unique().collect_vec();
+    let ports =
+        miter.netlists.into_iter().flat_map(start::asynchronous_inputs).unique().collect_vec();
     if !ports.is_empty() && !miter.netlists[0].runs_in_steps() {
         let outcome = miter.prove(&Runs { has_pulses: true, ..runs.clone() }, &side_budget(budget));
         if outcome.is_proved() {
@@ -95,15 +96,6 @@ fn compare(miter: &Miter, runs: &Runs, budget: &Budget) -> Comparison {
         assumptions.push(Assumption::inferred(AssumptionKind::Clock, text).about(ports));
     }
     Comparison { outcome: miter.prove(runs, budget), assumptions }
-}
-
-/// The input ports that reach an asynchronous reset pin without a clock edge.
-fn asynchronous_inputs(netlist: &Netlist) -> Vec<&str> {
-    let resets = netlist.flip_flops().filter_map(|(_, flip_flop)| flip_flop.async_reset());
-    let cone = netlist.same_cycle_cone(resets.map(|reset| reset.control.signal));
-    let ports = netlist.inputs().iter();
-    let ports = ports.filter(|port| port.nets().iter().any(|&net| cone.has(net)));
-    ports.map(|port| port.name()).collect()
 }
 
 /// Opens the start of each flip-flop that has neither a reset nor an initial value, where the other
