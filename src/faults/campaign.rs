@@ -1,7 +1,6 @@
 //! A fault analysis: its settings, and what can be asked of it.
 
 use std::sync::OnceLock;
-use std::time::Duration;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -9,7 +8,8 @@ use rustc_hash::FxHashMap;
 use super::checkpoint::{self, Checkpoint};
 use super::environment::Environment;
 use super::finding::{Finding, Listener};
-use super::investigate::{Investigation, SIDE_QUESTION};
+use super::follow_up::FollowUp;
+use super::investigate::Investigation;
 use super::judge::Judge;
 use super::list::{FaultSet, Sites};
 use super::premises::{self, WeighedJudge};
@@ -182,7 +182,8 @@ impl Campaign {
         let mut found =
             self.results(&setup, &all, &open, checkpoint.as_ref(), &budget)?.into_iter().peekable();
         if let Some(checkpoint) = &checkpoint {
-            self.follow_up(&setup, &all, unfollowed, checkpoint, &budget)?;
+            FollowUp { setup: &setup, roles: &self.roles, options: &self.options, all: &all }
+                .run(unfollowed, checkpoint, &budget)?;
         }
         let mut results = Vec::new();
         for number in numbers {
@@ -224,51 +225,6 @@ impl Campaign {
         let names = all.iter().map(|set| setup.sites.name(set)).collect_vec();
         let campaign = checkpoint::fingerprint(&self.netlist, &self.options, &names);
         Checkpoint::open(file, campaign, &names).map(Some)
-    }
-
-    /// Asks whether the faults are latent of which an earlier run has found only the class.
-    fn follow_up(
-        &self,
-        setup: &Setup,
-        all: &[FaultSet],
-        results: Vec<FaultResult>,
-        checkpoint: &Checkpoint,
-        budget: &Budget,
-    ) -> Result<()> {
-        if self.options.simulate_only || !self.netlist.memories().is_empty() {
-            return Ok(());
-        }
-        let (silent, others) = results.into_iter().partition(|own| own.class == FaultClass::Silent);
-        for (results, patience) in [(others, Duration::MAX), (silent, SIDE_QUESTION)] {
-            let results: Vec<FaultResult> = results;
-            if results.is_empty() {
-                continue;
-            }
-            let (sets, budget) = (
-                results.iter().map(|own| &all[own.number]).collect_vec(),
-                &budget.limited(patience),
-            );
-            let latencies = if self.netlist.clock_nets().is_empty() {
-                Investigation { setup, options: &self.options, stimulus: None }
-                    .latencies(&sets, budget)
-            } else {
-                let mut findings = vec![Finding::default(); sets.len()];
-                running_clocks::follow_upsets(
-                    &self.netlist,
-                    &self.roles,
-                    &self.options,
-                    &sets,
-                    &mut findings,
-                    budget,
-                )?;
-                findings.iter().map(|finding| finding.is_latent).collect()
-            };
-            for (result, latent) in results.into_iter().zip(latencies) {
-                checkpoint.enter(FaultResult { latent, ..result });
-            }
-            checkpoint.save()?;
-        }
-        Ok(())
     }
 
     /// Investigates the sets with these numbers.

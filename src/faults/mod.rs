@@ -7,6 +7,7 @@ mod denied;
 mod enclosure;
 mod environment;
 mod finding;
+mod follow_up;
 mod harm;
 mod hunting;
 mod injection;
