@@ -70,7 +70,12 @@ impl Surroundings {
         for group in roles.copies.iter().filter(|group| !are_outputs(network, group)) {
             own.join(&network.inputs, group, false)?;
         }
-        for group in roles.inferred_copies.iter().chain(&numbered_like(network, &clocks)) {
+        // What the user has said of a port is all that holds of it.
+        let is_named =
+            |name: &String| roles.copies.iter().flatten().any(|own| bus(own) == bus(name));
+        let mut numbered = numbered_like(network, &clocks);
+        numbered.retain(|group| !group.iter().any(is_named));
+        for group in roles.inferred_copies.iter().chain(&numbered) {
             own.join(&network.inputs, group, true)?;
         }
         for (name, level) in &roles.held {
@@ -213,7 +218,9 @@ fn clock_ports(network: &Network) -> Vec<&Port> {
 /// Where the clocks are `clk_1`, `clk_2` and `clk_3`, those and `rst_1`, `rst_2` and `rst_3`.
 fn numbered_like(network: &Network, clocks: &[&Port]) -> Vec<Vec<String>> {
     let names = clocks.iter().map(|port| bus(&port.name)).collect_vec();
-    let tags = naming::series(&names).into_iter().map(|series| series.tags).collect_vec();
+    let mut tags = naming::series(&names).into_iter().map(|series| series.tags).collect_vec();
+    // Unrelated clocks are often told apart by letters.
+    tags.retain(|own| own.chars().all(|tag| tag.is_ascii_digit()));
     let groups = in_series(&network.inputs.iter().collect_vec(), |own| tags.contains(own));
     groups.iter().map(|group| group.iter().map(|port| port.name.clone()).collect()).collect()
 }

@@ -301,3 +301,24 @@ fn the_counts_give_the_chance_of_a_wrong_output() {
         .outvote("reliability --configuration upsets.json --rate 1FIT --time 1y")
         .refuses(&["no counts"]);
 }
+
+#[test]
+fn clocks_are_taken_as_copies_only_if_they_are_numbered_and_nothing_else_is_said() {
+    needs!("yosys", "nextpnr-ice40", "icepack");
+    let verilog = "module top(input clk_a, clk_b, clk_c, d, output reg x, y, z);\n\
+        always @(posedge clk_a) x <= d;\nalways @(posedge clk_b) y <= d;\n\
+        always @(posedge clk_c) z <= d;\nendmodule\n";
+    let pins = "set_io clk_a 21\nset_io clk_b 20\nset_io clk_c 93\n\
+        set_io d 1\nset_io x 2\nset_io y 3\nset_io z 4\n";
+    let folder = routed(verilog, pins);
+    let speaks_of = |clock: &str, options: &str| {
+        let command =
+            format!("fpga top.asc --pins top.pcf --package tq144 --upsets --json {options}");
+        let printed = folder.outvote(&command).exits(1).json();
+        printed["configuration"]["assumptions"].to_string().contains(clock)
+    };
+    assert!(!speaks_of("clk_c", ""));
+    folder.write("top.pcf", pins.replace("_a", "_1").replace("_b", "_2").replace("_c", "_3"));
+    assert!(speaks_of("clk_3", ""));
+    assert!(!speaks_of("clk_3", "--copies clk_1,clk_2"));
+}
