@@ -48,9 +48,10 @@ fn compare(bench: &Bench, name: &str, source: &[String]) {
     bench.run(&program, &[&["convert", "-o", "design.aag"][..], &source].concat());
     let text = bench.run("cat", &["design.aag"]);
     let design = Aiger::parse(&text);
+    assert_eq!(design.latches.len(), results.len(), "the latches are in the order of the upsets");
     let (mut decided, mut abc_seconds) = (0, 0.0);
     for result in fastrand::Rng::with_seed(1).choose_multiple(results, SAMPLE) {
-        bench.write("miter.bench", design.miter(result["sites"][0].as_str().unwrap()));
+        bench.write("miter.bench", design.miter(result["number"].as_u64().unwrap() as usize));
         let started = Instant::now();
         let class = ABC_SCRIPTS.into_iter().find_map(|script| ask_abc(bench, script));
         abc_seconds += started.elapsed().as_secs_f64();
@@ -80,27 +81,26 @@ fn ask_abc(bench: &Bench, script: &str) -> Option<&'static str> {
 }
 
 /// Read here, so that the miters owe nothing to outvote's engines.
-struct Aiger<'a> {
+struct Aiger {
     inputs: Vec<Vec<usize>>,
     /// The literal, the next value, and perhaps the initial one.
     latches: Vec<Vec<usize>>,
     outputs: Vec<Vec<usize>>,
     gates: Vec<Vec<usize>>,
-    symbols: Vec<&'a str>,
 }
 
-impl<'a> Aiger<'a> {
-    fn parse(text: &'a str) -> Self {
+impl Aiger {
+    fn parse(text: &str) -> Self {
         let numbers = |line: &str| line.split(' ').filter_map(|own| own.parse().ok()).collect_vec();
         let mut lines = text.lines();
         let header: Vec<usize> = numbers(lines.next().unwrap());
         let [inputs, latches, outputs, gates] =
             [1, 2, 3, 4].map(|part| lines.by_ref().take(header[part]).map(numbers).collect());
-        Self { inputs, latches, outputs, gates, symbols: lines.collect() }
+        Self { inputs, latches, outputs, gates }
     }
 
     /// A good and a faulty copy as `.bench` text. The upset strikes when `request` is first 1.
-    fn miter(&self, victim: &str) -> String {
+    fn miter(&self, victim: usize) -> String {
         let mut text = "INPUT(request)\nOUTPUT(bad)\nstruck = DFF(will_have_struck)\n".to_owned();
         text += "will_have_struck = OR(struck, request)\nstrike = XOR(struck, will_have_struck)\n";
         for input in &self.inputs {
@@ -127,14 +127,11 @@ impl<'a> Aiger<'a> {
                 // A flip-flop of this format starts at 0, so one that starts at 1 is stored inverted.
                 let start = usize::from(latch.get(2) == Some(&1));
                 writeln!(flip_flops, "{copy}q{number} = DFF({copy}{})", latch[1] ^ start).unwrap();
-                let is_struck =
-                    copy == "f" && self.symbols.contains(&&format!("l{number} {victim}")[..]);
-                let flip = if is_struck { "strike" } else { "g0" };
+                let flip = if copy == "f" && number == victim { "strike" } else { "g0" };
                 define(latch[0], format!("{}({copy}q{number}, {flip})", ["XOR", "NXOR"][start]));
             }
             text += &flip_flops;
         }
-        assert!(text.contains(", strike)"), "no latch is called {victim}");
         let mut any = "g0".to_owned();
         for (number, output) in self.outputs.iter().enumerate() {
             writeln!(
